@@ -1,0 +1,1 @@
+"""Barn ventilation from the CO2 balance."""

@@ -1,0 +1,3 @@
+from barnflow.cli import main
+
+main()

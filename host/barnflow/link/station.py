@@ -1,0 +1,37 @@
+"""What the host needs around it to reach units: a radio, a clock and a place for keys."""
+
+import asyncio
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from bleak.backends.client import BaseBleakClient
+from bleak.backends.scanner import BaseBleakScanner
+from platformdirs import user_config_path
+
+
+class Clock(Protocol):
+    def now_s(self) -> float:
+        """Unix time."""
+
+    async def sleep(self, seconds: float) -> None:
+        """Return when `now_s` has moved on by this much."""
+
+
+class SystemClock:
+    def now_s(self) -> float:
+        return time.time()
+
+    async def sleep(self, seconds: float) -> None:
+        await asyncio.sleep(seconds)
+
+
+@dataclass(frozen=True)
+class Station:
+    """The defaults are this computer's own. A backend of None is bleak's choice for the platform."""
+
+    client_backend: type[BaseBleakClient] | None = None
+    scanner_backend: type[BaseBleakScanner] | None = None
+    clock: Clock = field(default_factory=SystemClock)
+    keys_path: Path = field(default_factory=lambda: user_config_path("barnflow") / "keys.json")

@@ -1,0 +1,1 @@
+"""The formulae and formats that unit and host share. Pure Python, no I/O."""

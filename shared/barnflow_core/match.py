@@ -1,0 +1,40 @@
+"""The correction that puts the outlet head on the inlet head's scale. matching.py finds it."""
+
+from barnflow_core import flags
+from barnflow_core.clocktime import DAY_S
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# Dust and ageing part the heads again, so a match counts as old after this long.
+FRESH_S = 90 * DAY_S
+
+
+class Match:
+    """Whole numbers, as in the MATCH record `seq`: hundredths of a ppm, and millionths."""
+
+    def __init__(self, seq: int, time_s: int, offset_cppm: int, gain_ppm: int) -> None:
+        self.seq = seq
+        self.time_s = time_s
+        self.offset_cppm = offset_cppm
+        self.gain_ppm = gain_ppm
+
+    @property
+    def offset_ppm(self) -> float:
+        return self.offset_cppm / 100
+
+    @property
+    def gain(self) -> float:
+        return self.gain_ppm / 1_000_000
+
+
+def matched_outlet_ppm(raw_ppm: "Any", offset_ppm: "Any", gain: "Any") -> "Any":
+    """Works on numbers, and on whole columns of them."""
+    return offset_ppm + gain * raw_ppm
+
+
+def match_flags(match: Match | None, time_s: int) -> int:
+    if match is None:
+        return flags.UNMATCHED
+    return flags.MATCH_OLD if time_s - match.time_s > FRESH_S else 0

@@ -1,0 +1,60 @@
+"""The settings format, version 1: one JSON object in UTF-8, which the unit keeps byte for byte.
+
+    version  1
+    barn     barn.toml without its [unit] table; dates are "YYYY-MM-DD" (barn.py)
+    unit     that table (OPTIONS); a key that is left out has its default
+    zone     the barn's UTC offsets for the years ahead (clocktime.py)
+
+settings_check.py decides whether a text is valid. This file only reads one that is.
+"""
+
+import json
+
+from barnflow_core.barn import Barn, barn_from
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+VERSION = 1
+LARGEST_SIZE = 4400
+
+# key: (default, lowest, highest). The default's type is the key's type.
+OPTIONS = {
+    "interval_s": (300, 60, 1800),
+    "advertise_ms": (1000, 200, 10_000),
+    "advertise_every": (1, 1, 60),
+    "battery_mah": (3000, 100, 200_000),
+    "awake_on_usb": (False, False, True),
+    "bthome": (False, False, True),
+}
+
+
+class Options:
+    def __init__(self, given: "dict[str, Any]") -> None:
+        values = {key: given.get(key, limits[0]) for key, limits in OPTIONS.items()}
+        self.interval_s: int = values["interval_s"]
+        self.advertise_ms: int = values["advertise_ms"]
+        self.advertise_every: int = values["advertise_every"]
+        self.battery_mah: int = values["battery_mah"]
+        self.awake_on_usb: bool = values["awake_on_usb"]
+        self.bthome: bool = values["bthome"]
+
+
+class Settings:
+    def __init__(self, barn: Barn, options: Options, zone: list[list[int]]) -> None:
+        self.barn = barn
+        self.options = options
+        self.zone = zone
+
+
+def encode(barn: "dict[str, Any]", unit: "dict[str, Any]", zone: list[list[int]]) -> bytes:
+    document = {"version": VERSION, "barn": barn, "unit": unit, "zone": zone}
+    return json.dumps(document, separators=(",", ":")).encode()
+
+
+def decode(text: bytes) -> Settings:
+    document = json.loads(text.decode())
+    if document["version"] != VERSION:
+        raise ValueError("settings of another version")
+    return Settings(barn_from(document["barn"]), Options(document["unit"]), document["zone"])
