@@ -1,0 +1,142 @@
+"""Every key of barn.toml, with its kind and limits. barn_check.py and the host's reader both follow this."""
+
+from barnflow_core.animals import ANIMALS
+from barnflow_core.heaters import FUELS
+
+NUMBER = "number"
+WHOLE = "whole"
+SWITCH = "switch"
+TEXT = "text"  # the limits are on its length
+CHOICE = "choice"
+DATE = "date"  # the limits are years
+WINDOW = "window"  # the limits are seconds
+HOURS = "hours"  # [from, to] spans of the day
+PROFILE = "profile"  # 24 numbers
+TABLE = "table"
+TABLES = "tables"  # the limits are on their number
+
+
+class Key:
+    """`words` are a choice's values, or may stand in place of a number. `keys` are those of a table."""
+
+    def __init__(
+        self,
+        kind: str,
+        lowest: float = 0,
+        highest: float = 0,
+        words: tuple[str, ...] = (),
+        keys: "dict[str, Key] | None" = None,
+        needed: bool = False,
+    ) -> None:
+        self.kind = kind
+        self.lowest = lowest
+        self.highest = highest
+        self.words = words
+        self.keys = keys or {}
+        self.needed = needed
+
+
+class Bounds:
+    """What is plausible for one animal, and which of the keys in SOME_ANIMALS its equations use."""
+
+    def __init__(self, lightest_kg: float, most_gain_kg_day: float, **highest: float) -> None:
+        self.lightest_kg = lightest_kg
+        self.most_gain_kg_day = most_gain_kg_day
+        self.highest = highest
+
+
+BOUNDS = {
+    "dairy_cow": Bounds(150, 2.5, milk_kg_day=100, days_pregnant=300, days_in_milk=1000),
+    "beef": Bounds(40, 3, feed_mj_kg=20),
+    "heifer": Bounds(40, 3, feed_mj_kg=20, days_pregnant=300),
+    "calf": Bounds(15, 2.2),
+    "growing_pig": Bounds(2, 2, feed_level=6),
+    "weaner": Bounds(1, 1.5, feed_level=6),
+    "dry_sow": Bounds(60, 1.5, days_pregnant=125),
+    "lactating_sow": Bounds(60, 1.5, milk_kg_day=25),
+    "broiler": Bounds(0.02, 0.2),
+    "layer": Bounds(0.02, 0.05, egg_kg_day=0.1),
+    "floor_layer": Bounds(0.02, 0.05, egg_kg_day=0.1),
+    "turkey": Bounds(0.03, 0.4),
+    "sheep": Bounds(2, 1, milk_kg_day=8, days_pregnant=160),
+    "rabbit": Bounds(0.03, 0.1),
+}
+
+# The highest limits of these are by animal, in BOUNDS.
+SOME_ANIMALS = ("milk_kg_day", "egg_kg_day", "days_pregnant", "days_in_milk", "feed_mj_kg", "feed_level")
+
+
+def _date(needed: bool = False) -> Key:
+    return Key(DATE, 1970, 2099, needed=needed)
+
+
+def _dated_keys(animal: str) -> dict[str, Key]:
+    """The keys that a group may hold itself, and that a record may change."""
+    bounds = BOUNDS[animal]
+    lowest = {"feed_mj_kg": 5, "feed_level": 1}
+    keys = {
+        "count": Key(WHOLE, 0, 2_000_000),
+        "mass_kg": Key(NUMBER, bounds.lightest_kg, ANIMALS[animal].heaviest_kg),
+        "gain_kg_day": Key(NUMBER, 0, bounds.most_gain_kg_day),
+        "age_days": Key(NUMBER, 0, 10_000),
+        "out_hours": Key(HOURS, 0, 24),
+    }
+    for name, highest in bounds.highest.items():
+        keys[name] = Key(NUMBER, lowest.get(name, 0), highest)
+    return keys
+
+
+def group_keys(animal: str) -> dict[str, Key]:
+    record = _dated_keys(animal)
+    record["date"] = _date(needed=True)
+    keys = _dated_keys(animal)
+    keys.update(
+        {
+            "animal": ANIMAL,
+            "name": Key(TEXT, 1, 60),
+            "record": Key(TABLES, 0, 2000, keys=record),
+            "heat_w": Key(NUMBER, 0.1, 5000),
+            "co2_m3_h_hpu": Key(NUMBER, 0.05, 0.6),
+            "rq": Key(NUMBER, 0.6, 1.5, words=("liu",)),
+            "ch4_l_day": Key(NUMBER, 0, 1500),
+            "nitrogen_g_day": Key(NUMBER, 0, 1000),
+            "activity_amplitude": Key(NUMBER, 0, 0.95),
+            "activity_min_hour": Key(NUMBER, 0, 24),
+            "activity_profile": Key(PROFILE, 0.01, 1000),
+        }
+    )
+    return keys
+
+
+ANIMAL = Key(CHOICE, words=tuple(sorted(ANIMALS)), needed=True)
+
+HEATER = {
+    "fuel": Key(CHOICE, words=tuple(sorted(FUELS)), needed=True),
+    "fuel_kg_h": Key(NUMBER, 0, 500),
+    "power_kw": Key(NUMBER, 0, 5000),
+    "on_hours": Key(HOURS, 0, 24),
+    "first_date": _date(),
+    "last_date": _date(),
+}
+
+METHOD = {
+    "window": Key(WINDOW, 1800, 86_400),
+    "activity": Key(SWITCH),
+    "temperature_correction": Key(SWITCH),
+    "air": Key(CHOICE, words=("molar", "guideline", "none")),
+}
+
+# A group's keys depend on its animal: see group_keys.
+BARN = {
+    "version": Key(WHOLE, 1, 1),
+    "name": Key(TEXT, 1, 120, needed=True),
+    "timezone": Key(TEXT, 1, 64, needed=True),
+    "manure": Key(CHOICE, words=("daily", "regular", "stored", "deep_litter")),
+    "manure_co2_m3_h": Key(NUMBER, 0, 2000),
+    "manure_co2_pct": Key(NUMBER, 0, 300),
+    "volume_m3": Key(NUMBER, 1, 10_000_000),
+    "altitude_m": Key(NUMBER, -500, 5000),
+    "group": Key(TABLES, 1, 30, needed=True),
+    "heater": Key(TABLES, 0, 20, keys=HEATER),
+    "method": Key(TABLE, keys=METHOD),
+}
