@@ -1,0 +1,166 @@
+"""The files that make a board a unit. Real and emulated units get the same ones.
+
+/main.py   chooses a slot and starts the firmware in it
+/slot      the name of the slot in use
+/fw0/...   the firmware, the core modules that it imports, and the SCD30's driver; or /fw1/...
+"""
+
+import ast
+import atexit
+import hashlib
+import importlib.metadata
+import importlib.util
+import os
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator, Mapping
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import mpy_cross
+from platformdirs import user_cache_path
+
+from barnflow.errors import BarnflowError
+from barnflow.shipped import firmware_dir
+
+SLOTS = ("fw0", "fw1")
+SLOT_FILE = "/slot"
+MAIN_FILE = "/main.py"
+
+_CORE = "barnflow_core"
+_DRIVER_FILES = {
+    "adafruit_scd30": ("adafruit_scd30.py",),
+    "adafruit_bus_device": ("adafruit_bus_device/__init__.py", "adafruit_bus_device/i2c_device.py"),
+}
+
+
+class Bundle(NamedTuple):
+    main: bytes
+    # By their path inside a slot.
+    files: dict[str, bytes]
+
+    def on_flash(self, slot: str = SLOTS[0]) -> dict[str, bytes]:
+        """Every file by its path on the board, in an order that names the slot only once it is whole."""
+        in_slot = {f"/{slot}/{path}": data for path, data in self.files.items()}
+        return {**in_slot, SLOT_FILE: slot.encode(), MAIN_FILE: self.main}
+
+
+def bundle(compiled: bool = True) -> Bundle:
+    """The firmware as .mpy files, or as source for an interpreter that cannot load those."""
+    files = sources()
+    return Bundle((firmware_dir() / "main.py").read_bytes(), compile_all(files) if compiled else files)
+
+
+def sources() -> dict[str, bytes]:
+    root = firmware_dir()
+    files = {
+        path.relative_to(root).as_posix(): path.read_bytes() for path in root.glob("barnflow_unit/**/*.py")
+    }
+    files |= _core_files([*files.values(), (root / "main.py").read_bytes()])
+    for package, paths in _DRIVER_FILES.items():
+        files |= {path: (_installed_in(package) / path).read_bytes() for path in paths}
+    return dict(sorted(files.items()))
+
+
+def mpy_version(data: bytes) -> int:
+    """The format of a compiled file. A board loads it if the low byte of its `_mpy` is the same."""
+    return data[1]
+
+
+def compile_all(files: Mapping[str, bytes]) -> dict[str, bytes]:
+    return {path.removesuffix(".py") + ".mpy": _compiled(path, source) for path, source in files.items()}
+
+
+@cache
+def cache_dir() -> Path:
+    """The user's cache folder, or a temporary one where that cannot be written."""
+    folder = user_cache_path("barnflow")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return _scratch()
+    return folder if os.access(folder, os.W_OK) else _scratch()
+
+
+def _scratch() -> Path:
+    folder = Path(tempfile.mkdtemp(prefix="barnflow-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+def _core_files(importers: list[bytes]) -> dict[str, bytes]:
+    root = _installed_in(_CORE)
+    found: dict[str, bytes] = {}
+    while importers:
+        for name in _imports_of(importers.pop()):
+            for path in _files_of(name):
+                if path.startswith(_CORE + "/") and path not in found and (root / path).is_file():
+                    found[path] = (root / path).read_bytes()
+                    importers.append(found[path])
+    return found
+
+
+def _files_of(module: str) -> Iterator[str]:
+    """Every file that importing this name may run."""
+    parts = module.split(".")
+    for count in range(1, len(parts) + 1):
+        yield "/".join(parts[:count]) + "/__init__.py"
+    yield "/".join(parts) + ".py"
+
+
+@cache
+def _imports_of(source: bytes) -> tuple[str, ...]:
+    return tuple(_imported_names(ast.parse(source)))
+
+
+def _imported_names(node: ast.AST) -> Iterator[str]:
+    match node:
+        case ast.Import(names=names):
+            yield from (alias.name for alias in names)
+        case ast.ImportFrom(module=str(module), names=names):
+            yield module
+            yield from (f"{module}.{alias.name}" for alias in names)
+        case ast.If(test=ast.Name(id="TYPE_CHECKING"), orelse=at_run_time):
+            for child in at_run_time:
+                yield from _imported_names(child)
+        case ast.expr():
+            pass
+        case _:
+            for inner in ast.iter_child_nodes(node):
+                yield from _imported_names(inner)
+
+
+def _installed_in(name: str) -> Path:
+    """The folder that holds a module or package. It is not imported, since drivers look for hardware."""
+    spec = importlib.util.find_spec(name)
+    if spec is None or spec.origin is None:
+        raise BarnflowError(f"The firmware needs {name}, which is not installed. Install barnflow again.")
+    return Path(spec.origin).parents[1 if spec.submodule_search_locations else 0]
+
+
+@cache
+def _compiled(path: str, source: bytes) -> bytes:
+    digest = hashlib.sha256(f"{_compiler_version()}\0{path}\0".encode() + source).hexdigest()
+    cached = cache_dir() / "mpy" / f"{digest[:32]}.mpy"
+    if not cached.is_file():
+        cached.parent.mkdir(exist_ok=True)
+        # The rename is atomic, so another process sees the whole file or none.
+        with tempfile.TemporaryDirectory(dir=cached.parent) as scratch:
+            _run_compiler(path, source, Path(scratch)).replace(cached)
+    return cached.read_bytes()
+
+
+@cache
+def _compiler_version() -> str:
+    return importlib.metadata.version("mpy-cross")
+
+
+def _run_compiler(path: str, source: bytes, scratch: Path) -> Path:
+    (scratch / "in.py").write_bytes(source)
+    compiler = mpy_cross.run("-s", path, "-o", "out.mpy", "in.py", cwd=scratch, stderr=subprocess.PIPE)
+    _, complaint = compiler.communicate()
+    if compiler.returncode:
+        raise BarnflowError(f"mpy-cross cannot compile {path}:\n{complaint.decode(errors='replace')}")
+    return scratch / "out.mpy"
