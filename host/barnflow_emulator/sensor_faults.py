@@ -1,0 +1,120 @@
+"""The faults that a head can be given, and the `--fault` words that name them."""
+
+import difflib
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from barnflow.errors import InputError
+from barnflow.text import plain
+from barnflow_core.clocktime import DAY_S, HOUR_S
+
+PLACES = ("inlet", "outlet")
+LATEST_BARE_START_S = 12 * HOUR_S
+_UNITS_S = {"s": 1, "m": 60, "min": 60, "h": HOUR_S, "d": DAY_S}
+_SCD30, _SUNRISE = ("scd30",), ("sunrise",)
+
+
+@dataclass(frozen=True)
+class SensorFault:
+    help: str
+    # The number of the field report that it reproduces.
+    report: int | None = None
+    sensors: tuple[str, ...] = _SCD30 + _SUNRISE
+    # A trait is there from the start of the run; a breakdown comes later.
+    trait: bool = False
+    one_head: bool = True
+
+
+class FaultSpell(NamedTuple):
+    """One head's fault from `start_s` until `end_s`, or for good. JSON keeps it as a list."""
+
+    kind: str
+    place: str
+    start_s: int
+    end_s: int | None
+
+
+SENSOR_FAULTS = {
+    "zero": SensorFault("CO2 reads 0 ppm while temperature and humidity work", 1),
+    "first-zero": SensorFault("Once an hour a reading is 0 ppm, as after a restart", 2, _SCD30),
+    "hang": SensorFault("Answers but stops measuring, until a soft reset or a power cycle", 3),
+    "hang-hard": SensorFault("Answers but stops measuring, until a power cycle", 3),
+    "slow-boot": SensorFault("Answers 2.9 s after power-up (Sunrise: 100 ms)", 4, trait=True),
+    "garbage": SensorFault("One reply in five is nonsense, as if read too soon (Sunrise: its SHT4x)", 5),
+    "low-supply": SensorFault("Reads 0 or NaN, then stops (Sunrise: reads low and sets an error bit)", 6),
+    "long-stretch": SensorFault("Each frame stretches 30 ms, and an SCD30's tenth 150 ms", 7, trait=True),
+    "asc-on": SensorFault("Arrives with self-calibration on and 120 ppm already taken off", 8, trait=True),
+    "interval-bias": SensorFault("Reads 300 ppm low at 60 s, until recalibrated", 9, _SCD30, trait=True),
+    "stuck": SensorFault("Repeats one measurement (Sunrise: its SHT4x goes on working)"),
+    "absent": SensorFault("Nothing answers on the bus"),
+    "nan": SensorFault("CO2 is NaN, with a good CRC", sensors=_SCD30),
+    "error-status": SensorFault("Reads 30 % high and sets the self-diagnostics bit", sensors=_SUNRISE),
+    "out-of-range": SensorFault("CO2 is above the sensor's range"),
+    "condensing": SensorFault("Humidity is 100 % and CO2 reads 300-1200 ppm high"),
+    "swapped": SensorFault("Each head hangs in the other's place", trait=True, one_head=False),
+    "sda-low": SensorFault("Once an hour SDA is held low, until it is clocked free or the power is cut"),
+    "bad-crc": SensorFault("Every reply has flipped bits (Sunrise: its SHT4x)"),
+}
+
+
+def sensor_fault_names() -> list[str]:
+    """Each kind alone, which means both heads, and with `inlet-` or `outlet-` before it."""
+    return list(_named())
+
+
+def is_sensor_fault(text: str) -> bool:
+    return text.partition("@")[0] in _named()
+
+
+def parse_sensor_fault(text: str, sensor: str, run_start_s: int, run_end_s: int) -> list[FaultSpell]:
+    """Read NAME, NAME@START or NAME@START..END, with times counted from the start of the run."""
+    name, timed, times = text.partition("@")
+    if name not in _named():
+        close = difflib.get_close_matches(name, _named(), n=1)
+        mend = f'did you mean "{close[0]}"?' if close else f"choose from {', '.join(SENSOR_FAULTS)}"
+        raise InputError(f"--fault {plain(text)}: unknown sensor fault; {mend}")
+    kind, places = _named()[name]
+    fault = SENSOR_FAULTS[kind]
+    if sensor not in fault.sensors:
+        raise InputError(
+            f"--fault {name}: {sensor} heads cannot have this fault; use --sensor {fault.sensors[0]}"
+        )
+    if timed:
+        start_s, end_s = _spell_s(text, times)
+    else:
+        start_s, end_s = 0 if fault.trait else min(LATEST_BARE_START_S, (run_end_s - run_start_s) // 2), None
+    until_s = None if end_s is None else run_start_s + end_s
+    return [FaultSpell(kind, place, run_start_s + start_s, until_s) for place in places]
+
+
+def _named() -> dict[str, tuple[str, tuple[str, ...]]]:
+    named: dict[str, tuple[str, tuple[str, ...]]] = {}
+    for kind, fault in SENSOR_FAULTS.items():
+        named[kind] = kind, PLACES
+        if fault.one_head:
+            named |= {f"{place}-{kind}": (kind, (place,)) for place in PLACES}
+    return named
+
+
+def _spell_s(text: str, times: str) -> tuple[int, int | None]:
+    start, ends, end = times.partition("..")
+    start_s = _seconds(text, start)
+    if not ends:
+        return start_s, None
+    end_s = _seconds(text, end)
+    if end_s <= start_s:
+        raise InputError(f"--fault {plain(text)}: it ends before it starts; put the earlier time first")
+    return start_s, end_s
+
+
+def _seconds(text: str, time: str) -> int:
+    if time == "0":
+        return 0
+    found = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?)(s|min|m|h|d)", time)
+    if not found:
+        raise InputError(
+            f'--fault {plain(text)}: "{plain(time)}" is not a time; give a number with s, m, h or d, '
+            "as in outlet-zero@6h or outlet-zero@6h..2d"
+        )
+    return round(float(found[1]) * _UNITS_S[found[2]])
