@@ -167,7 +167,7 @@ def _check_group(place: str, group: "Any") -> None:
         if name in group and "rq" not in group:
             raise Refusal(f"{place}.{name}", "counts only in Brouwer's equation; give rq too, or remove it")
     if group.get("rq") == "liu" and group["animal"] not in LIU_RQ:
-        raise Refusal(f"{place}.rq", "Liu measured no RQ for this animal; give a number")
+        raise Refusal(f"{place}.rq", "must be a number, since Liu measured none for this animal")
     if not group.get("record") or (group.get("count") and "mass_kg" in group):
         _check_complete(place, group, group)
     _check_records(place, group)

@@ -31,10 +31,11 @@ class GroupState:
 
 def groups_at(barn: "Barn", local_s: int) -> list[GroupState]:
     """One state for each of the barn's groups, in order. An absent group has a count and mass of 0."""
-    return [_state(barn, group, _traits_at(group, local_s)) for group in barn.groups]
+    return [group_at(barn, group, local_s) for group in barn.groups]
 
 
-def _state(barn: "Barn", group: "Group", traits: "Traits") -> GroupState:
+def group_at(barn: "Barn", group: "Group", local_s: int) -> GroupState:
+    traits = _traits_at(group, local_s)
     state = GroupState(group, traits)
     if not state.count:
         return state

@@ -1,0 +1,57 @@
+"""How well each animal's equation is confirmed, and what else a user should know about a valid barn."""
+
+from collections.abc import Iterator
+
+from barnflow_core.barn import Barn, Group
+
+_LIU = "Liu et al. 2016"
+_SECOND_HAND = "CIGR 2002, second-hand"
+_UNCONFIRMED = "unconfirmed"
+
+_HEAT_SOURCES = {
+    "dairy_cow": _LIU,
+    "beef": _LIU,
+    "heifer": _SECOND_HAND,
+    "calf": _SECOND_HAND,
+    "growing_pig": _LIU,
+    "weaner": _SECOND_HAND,
+    "dry_sow": _SECOND_HAND,
+    "lactating_sow": _SECOND_HAND,
+    "broiler": _LIU,
+    "layer": _LIU,
+    "floor_layer": _SECOND_HAND,
+    "turkey": _LIU,
+    "sheep": _UNCONFIRMED,
+    "rabbit": "Estellés et al. 2011",
+}
+
+# Left out, these count as 0, which takes a third or more off the animal's heat.
+_WEIGHTY_KEYS = {
+    "dairy_cow": "milk_kg_day",
+    "beef": "gain_kg_day",
+    "heifer": "gain_kg_day",
+    "calf": "gain_kg_day",
+}
+
+
+def heat_source(group: Group) -> str:
+    return "heat_w in barn.toml" if "heat_w" in group.given else _HEAT_SOURCES[group.animal]
+
+
+def notes_on(barn: Barn) -> Iterator[str]:
+    for number, group in enumerate(barn.groups, 1):
+        if heat_source(group) == _UNCONFIRMED:
+            yield (
+                f"Group {number}: the heat equation for {group.animal} is unconfirmed, as no source for it "
+                "was opened. Give heat_w if you have a better figure."
+            )
+        key = _WEIGHTY_KEYS.get(group.animal)
+        tables = [group.given, *(record for _, record in group.records)]
+        if key and "heat_w" not in group.given and not any(key in table for table in tables):
+            yield f"Group {number} has no {key}, so 0 is used. If it is more, the airflow comes out too low."
+    for number, heater in enumerate(barn.heaters, 1):
+        if "power_kw" in heater:
+            yield (
+                f"Heater {number}: the heating value of {heater['fuel']} is unconfirmed, as no source for it "
+                "was opened. fuel_kg_h does not need one."
+            )

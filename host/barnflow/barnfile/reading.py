@@ -1,0 +1,109 @@
+"""Reading a barn from its file, or from a document that a unit or the database kept."""
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo, available_timezones
+
+from barnflow.barnfile import syntax
+from barnflow.barnfile.notes import notes_on
+from barnflow.barnfile.places import refusal_text, suggestion
+from barnflow.errors import InputError
+from barnflow_core.barn import Barn, barn_from
+from barnflow_core.barn_check import check_barn, check_version
+from barnflow_core.refusal import Refusal
+from barnflow_core.settings import OPTIONS
+from barnflow_core.settings_check import check_options
+
+_LARGEST_BYTES = 1_000_000
+
+
+@dataclass(frozen=True)
+class BarnFile:
+    document: dict[str, Any]  # as JSON, without the [unit] table
+    unit_options: dict[str, Any]
+    barn: Barn
+    zone: ZoneInfo
+    notes: tuple[str, ...] = ()  # doubts that the user should see beside any figure
+
+
+def read_barn(path: str | os.PathLike[str]) -> BarnFile:
+    """Raises an InputError that names the file, the place and the mend."""
+    source = os.fspath(path)
+    text, notes = syntax.decode(_contents(Path(path)), source)
+    given = syntax.parse(text, source)
+    if not given:
+        raise InputError(f"{source}: the file describes no barn; barnflow init writes one to start from")
+    file = barn_file_typed(given, source)
+    return replace(file, notes=(*notes, *file.notes))
+
+
+def barn_file_typed(given: dict[str, Any], source: str) -> BarnFile:
+    """From values as a person typed them, with any [unit] table among them."""
+    from barnflow.barnfile.models import tidied  # pydantic is slow to load, and stored barns do without it
+
+    try:
+        check_version(given)
+        document = tidied({key: value for key, value in given.items() if key != "unit"})
+        return _checked(document, given.get("unit", {}))
+    except Refusal as refusal:
+        raise InputError(refusal_text(source, refusal)) from refusal
+
+
+def barn_file_from(
+    document: dict[str, Any], unit_options: dict[str, Any] | None = None, source: str = "the stored barn"
+) -> BarnFile:
+    try:
+        return _checked(document, unit_options or {})
+    except Refusal as refusal:
+        raise InputError(refusal_text(source, refusal)) from refusal
+
+
+def zone_named(name: str) -> ZoneInfo:
+    """Raises a Refusal if there is no such zone, however it is capitalised."""
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        pass
+    zones = {zone.lower(): zone for zone in sorted(available_timezones())}
+    typed = name.lower().replace(" ", "_")
+    if typed in zones:
+        return ZoneInfo(zones[typed])
+    mend = suggestion(name.title().replace(" ", "_"), zones.values()) or 'use a name like "Europe/Copenhagen"'
+    raise Refusal("barn.timezone", f'"{name}" is unknown; {mend}')
+
+
+def _checked(document: dict[str, Any], unit_options: Any) -> BarnFile:
+    check_barn(document)
+    _check_unit(unit_options)
+    zone = zone_named(document["timezone"])
+    document = {**document, "timezone": zone.key}
+    barn = barn_from(document)
+    return BarnFile(document, unit_options, barn, zone, tuple(notes_on(barn)))
+
+
+def _check_unit(options: Any) -> None:
+    try:
+        check_options(options)
+    except Refusal as refusal:
+        name = refusal.place.removeprefix("unit.")
+        mend = None if name in OPTIONS else suggestion(name, OPTIONS)
+        raise Refusal(refusal.place, f"is not a known key; {mend}" if mend else refusal.reason) from refusal
+
+
+def _contents(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(_LARGEST_BYTES + 1)
+    except FileNotFoundError as error:
+        notepad = path.with_name(path.name + ".txt")
+        mend = f"rename {notepad.name}, which is there" if notepad.exists() else "barnflow init writes one"
+        raise InputError(f"{path}: there is no such file; {mend}") from error
+    except OSError as error:
+        raise InputError(
+            f"{path}: {error.strerror}; give the path of a barn.toml that you can read"
+        ) from error
+    if len(data) > _LARGEST_BYTES:
+        raise InputError(f"{path}: this is too large to be a barn.toml; check the order of the arguments")
+    return data

@@ -1,0 +1,75 @@
+"""From the bytes that an editor saved to TOML's values, with the usual slips explained."""
+
+import codecs
+import re
+import tomllib
+from decimal import Decimal
+from typing import Any
+
+from barnflow.errors import InputError
+
+# UTF-32 comes first, because its mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+# (what the line holds, the mend), tried in order.
+_SLIPS = (
+    (r"[“”„‘’«»]", 'it has curly quotes; type straight ones (") instead'),
+    (r"[\u00a0\u202f\u2009\u200b\ufeff]", "it has a no-break or invisible space; type the spaces again"),
+    (r"[−–—]\s*\d", "it has a dash for a minus sign; type - instead"),
+    (r"\d{1,4}[./]\d{1,2}[./]\d{2,4}|\b\d\d?-\d\d?-\d{4}|\d{4}-(\d-|\d\d-\d\b)", "write dates as 2026-05-09"),
+    (r"=\s*-?\d+[,' ]\d", "write numbers as 12500 or 1.5: a decimal point, and nothing between thousands"),
+    (r"=\s*(True|False|TRUE|FALSE|[Yy]es|[Nn]o|[Oo]n|[Oo]ff)\s*$", "write true or false, in small letters"),
+    (r"^\s*window\s*=\s*\d", 'put the length in quotes, as in window = "2h"'),
+    (r"=\s*[\d.]+\s*[A-Za-z%]", "leave the unit out; it is in the key's name"),
+    (r"=\s*(\.\d|0\d+\s*$)", "write numbers as 0.5 or 7, with one zero at most in front"),
+    (r"=\s*$", "a value is missing after the ="),
+    (r"^[^=]*=\s*(?!true|false)[^\W\d]", 'put text in quotes, as in animal = "dairy_cow"'),
+    (r'^[^"]*"[^"]*$', "a quote is not closed"),
+    (r"\\", "a backslash in quotes must be doubled"),
+    (r"^\s*[\w ]+:", "write key = value, with = and no colon"),
+)
+
+
+def decode(data: bytes, source: str) -> tuple[str, list[str]]:
+    """The text, and a note if its code page had to be guessed."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if marked is None and b"\0" in data[:2]:
+        marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return data.decode(marked or "utf-8"), []
+    except UnicodeDecodeError as error:
+        if marked or b"\0" in data:
+            raise InputError(f"{source}: this is not a text file; save it as plain text in UTF-8") from error
+    note = f"{source} is not UTF-8, so it was read as Windows-1252. If a name looks wrong, save it as UTF-8."
+    return data.decode("cp1252", errors="replace"), [note]
+
+
+def parse(text: str, source: str) -> dict[str, Any]:
+    """Fractions come as Decimal, which keeps the difference between 20.0 and 20.000."""
+    text = re.sub(r"\r+\n?", "\n", text.replace("\r\n", "\n")).lstrip("\ufeff").rstrip("\x1a")
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_explained(str(error), text.split("\n"), source)) from error
+    except (RecursionError, ValueError, ArithmeticError) as error:
+        raise InputError(f"{source}: a value is too long or too deeply nested; shorten it") from error
+
+
+def _explained(complaint: str, lines: list[str], source: str) -> str:
+    found = re.search(r"at line (\d+)", complaint)
+    number = int(found[1]) if found else len("\n".join(lines).rstrip().split("\n"))
+    line = lines[number - 1]
+    problem = complaint.rpartition(" (at ")[0]
+    code = line.partition("#")[0]
+    if re.match("Cannot (overwrite|declare|mutate|redefine)|Duplicate", problem):
+        mend = "this is given twice; remove one, or start each group with its own [[group]] line"
+    else:
+        general = f"{problem[:1].lower()}{problem[1:]}; check the quotes, commas and brackets here and above"
+        mend = next((mend for pattern, mend in _SLIPS if re.search(pattern, code[:500])), general)
+    return f"{source}, line {number}: {mend}\n    {line.strip()[:120]}"

@@ -1,0 +1,43 @@
+"""A barn document as the text of a barn.toml."""
+
+import datetime as dt
+from typing import Any
+
+import tomlkit
+
+_TABLES = ("group", "heater", "method")
+_DATES = ("date", "first_date", "last_date")
+_FIRST = ("version", "date", "name", "timezone", "animal", "fuel", "count", "mass_kg")
+
+
+def to_toml(document: dict[str, Any], unit_options: dict[str, Any] | None = None) -> str:
+    """Reading this text gives the same document and options."""
+    toml = _values({key: value for key, value in document.items() if key not in _TABLES})
+    toml["group"] = [_values(group) for group in document["group"]]
+    if "heater" in document:
+        toml["heater"] = [_values(heater) for heater in document["heater"]]
+    if "method" in document:
+        toml["method"] = document["method"]
+    if unit_options:
+        toml["unit"] = unit_options
+    return tomlkit.dumps(toml)
+
+
+def _values(table: dict[str, Any]) -> dict[str, Any]:
+    order = sorted(
+        table, key=lambda key: (_FIRST.index(key) if key in _FIRST else len(_FIRST), key == "record")
+    )
+    return {key: _value(key, table[key]) for key in order}
+
+
+def _value(key: str, value: Any) -> Any:
+    if key in _DATES:
+        return dt.date.fromisoformat(value)
+    if key != "record":
+        return value
+    records = tomlkit.array().multiline(True)
+    for record in value:
+        line = tomlkit.inline_table()
+        line.update(_values(record))
+        records.append(line)
+    return records
