@@ -1,1 +1,3 @@
 """The firmware of a barnflow unit."""
+
+VERSION = "0.1.0"

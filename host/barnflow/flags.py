@@ -9,6 +9,7 @@ TIME_ESTIMATED = 1 << unit.RECORD_BITS
 FIXED_INLET = TIME_ESTIMATED << 1
 SHORT_WINDOW = TIME_ESTIMATED << 2
 POINTS_DISAGREE = TIME_ESTIMATED << 3
+TIME_RESTORED = TIME_ESTIMATED << 4
 
 
 class Flag(NamedTuple):
@@ -137,7 +138,7 @@ FLAGS = (
     Flag(
         unit.DAY_DOUBTFUL,
         "day_doubtful",
-        "The unit's 24 h figure rests on a part of the day, on a small CO2 difference or on doubtful samples.",
+        "The unit's 24 h figure rests on a part of the day, a small CO2 difference or doubtful samples.",
         "This is normal for the first day. It does not concern the shorter figure.",
     ),
     Flag(
@@ -151,6 +152,18 @@ FLAGS = (
         "no_climate",
         "A head gave no temperature or humidity, so the corrections that need them were left out.",
         "Check that head's cable and its humidity sensor.",
+    ),
+    Flag(
+        unit.EARLIER_DOUBT,
+        "earlier_doubt",
+        "The unit's figure includes earlier samples with a flag that this sample does not have.",
+        "See the records before this one.",
+    ),
+    Flag(
+        unit.HERD_OLD,
+        "herd_old",
+        "A growing group has had no record for 60 days, or has outgrown its kind, so its mass is a guess.",
+        "Add a record with today's count and mass, or a count of 0 if the animals have left.",
     ),
     Flag(
         TIME_ESTIMATED,
@@ -175,6 +188,18 @@ FLAGS = (
         "points_disagree",
         "The measuring points give clearly different CO2, so the air is not well mixed.",
         "Look for a stagnant corner, or a head that hangs in incoming air.",
+    ),
+    Flag(
+        TIME_RESTORED,
+        "time_restored",
+        "The unit had lost its clock. The time is restored, but its own figure ignored the time of day.",
+        "Use barnflow analyse or report, which do correct for the time of day.",
+    ),
+    Flag(
+        unit.LOG_FAILED,
+        "log_failed",
+        "The unit cannot write to its flash, so new samples are being lost.",
+        "Sync. If the flag stays, erase the log with barnflow flash, or replace the board.",
     ),
 )
 BY_NAME = {flag.name: flag for flag in FLAGS}

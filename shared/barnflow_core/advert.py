@@ -8,6 +8,9 @@ COMMAND_UUID = "b4a10002-7c02-4f1e-9d35-6a0e5c8b21d7"
 # The unit notifies packets here.
 REPLY_UUID = "b4a10003-7c02-4f1e-9d35-6a0e5c8b21d7"
 
+DEFAULT_MTU = 23
+LARGEST_MTU = 247
+
 NAME_PREFIX = "bf-"
 ID_SIZE = 4
 

@@ -37,7 +37,17 @@ CAUSES = ("unknown", "power_on", "reset", "watchdog", "deep_sleep", "soft_reset"
 OUTCOMES = ("cleared", "matched", "cancelled", "unsteady", "apart", "faulty_head")
 PARTS = ("inlet", "outlet", "firmware", "settings", "log", "radio", "battery")
 QUANTITIES = ("co2", "temperature")
-FAULTS = ("error", "bus_cleared", "reset", "power_cycled", "unreadable", "stopped", "self_calibration_off")
+FAULTS = (
+    "error",
+    "bus_cleared",
+    "reset",
+    "power_cycled",
+    "unreadable",
+    "stopped",
+    "self_calibration_off",
+    "interval_changed",
+    "replaced",
+)
 WORDS = {
     "cause": CAUSES,
     "outcome": OUTCOMES,

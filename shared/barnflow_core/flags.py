@@ -13,6 +13,7 @@ THIN_WINDOW = 1 << 3
 NO_ANIMALS = 1 << 4
 YOUNG_STOCK = 1 << 5
 MANURE_UNKNOWN = 1 << 6
+HERD_OLD = 1 << 27
 
 # Of one head. The outlet's bits are the inlet's, moved up by OUTLET_SHIFT.
 INLET_MISSING = 1 << 7
@@ -39,9 +40,13 @@ LOW_BATTERY = 1 << 22
 DAY_DOUBTFUL = 1 << 23
 NOT_CONFIGURED = 1 << 24
 NO_CLIMATE = 1 << 25
+EARLIER_DOUBT = 1 << 26
 
-# A record has room for this many. Higher bits are set on the host only.
+# A record has room for this many. The bits from here to 39 are set on the host only.
 RECORD_BITS = 28
+
+# In a status only
+LOG_FAILED = 1 << 40
 
 # A sample with any of these stays out of the balance.
 VOID = (
@@ -64,6 +69,8 @@ OF_FIGURES = (
     | NO_ANIMALS
     | YOUNG_STOCK
     | MANURE_UNKNOWN
+    | HERD_OLD
     | DAY_DOUBTFUL
+    | EARLIER_DOUBT
     | NOT_CONFIGURED
 )

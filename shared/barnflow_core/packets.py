@@ -7,8 +7,8 @@
 A message that is sent again keeps its number, so the second copy fills the holes in the first.
 """
 
-DEFAULT_MTU = 23
-LARGEST_MTU = 247
+from barnflow_core.advert import DEFAULT_MTU, LARGEST_MTU
+
 _ATT_HEADER_SIZE = 3
 _HEADER_SIZE = 2
 _LAST = 0x80

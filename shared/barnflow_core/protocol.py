@@ -31,6 +31,7 @@ HISTORY = 0x06  # HISTORY_BODY -> RECORDS messages first, then HISTORY_DONE
 LIVE = 0x07  # u8: 1 for a RESULT after each sample, 0 to stop -> nothing
 CALIBRATE = 0x08  # JSON Calibration -> nothing
 AGAIN = 0x09  # no reply of its own: the unit sends its last DONE or REFUSED once more, packet for packet
+BYE = 0x0A  # -> nothing; the unit then sleeps without waiting LINGER_S for another connection
 
 # Replies
 GREETING = 0x81  # GREETING_BODY
@@ -56,6 +57,8 @@ MOST_PER_MESSAGE = 64
 # The unit hangs up on a host that has not proved the key, or has gone quiet, after this long.
 UNPROVEN_LIMIT_S = 15
 IDLE_LIMIT_S = 60
+# It stays connectable for this long after a host with the key has gone, so that a dropped link can resume.
+LINGER_S = 30
 
 _HEAD = "<BI"
 _HEAD_SIZE = 5
@@ -81,7 +84,8 @@ class Seal:
     def digest(self, data: bytes) -> bytes:
         inner = sha256(self._inner)
         inner.update(data)
-        return sha256(self._outer + inner.digest()).digest()
+        digest: bytes = sha256(self._outer + inner.digest()).digest()
+        return digest
 
     def close(self, message: Message) -> bytes:
         sealed = struct.pack(_HEAD, message.kind, message.counter) + message.body

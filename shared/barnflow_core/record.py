@@ -19,12 +19,12 @@ SIZE = 28
 BODY_SIZE = 17
 SAMPLE = 0
 
-_HEAD = "<II"
+HEAD = "<II"
 _CHECKED_SIZE = 25
 
 # CO2 in ppm, temperature in 0.01 °C and humidity in 0.5 %, for the inlet and then the outlet;
 # battery in 20 mV; three figures. The highest value of each type means unknown.
-_SAMPLE_BODY = "<HhBHhBBHHH"
+SAMPLE_BODY = "<HhBHhBBHHH"
 _NO_U8 = 0xFF
 _NO_U16 = 0xFFFF
 _NO_I16 = 0x7FFF
@@ -65,7 +65,7 @@ class Sample:
 
 
 def pack(record: Record) -> bytes:
-    checked = struct.pack(_HEAD, record.kind | record.flags << 4, record.time_s)
+    checked = struct.pack(HEAD, record.kind | record.flags << 4, record.time_s)
     checked += record.body + bytes(BODY_SIZE - len(record.body))
     return checked + _check(checked, record.seq)
 
@@ -74,7 +74,7 @@ def unpack(seq: int, data: bytes) -> Record | None:
     """The record with this number, or None if these bytes are damaged or are another record's."""
     if len(data) != SIZE or data[_CHECKED_SIZE:] != _check(data[:_CHECKED_SIZE], seq):
         return None
-    kind_and_flags, time_s = struct.unpack_from(_HEAD, data)
+    kind_and_flags, time_s = struct.unpack_from(HEAD, data)
     return Record(seq, kind_and_flags & 15, time_s, kind_and_flags >> 4, data[8:_CHECKED_SIZE])
 
 
@@ -83,11 +83,11 @@ def pack_sample(sample: Sample) -> bytes:
     fields.append(_scaled(sample.battery_v, 50, 0, _NO_U8))
     for figure in (sample.ventilation_m3_h_hpu, sample.ventilation_m3_h, sample.ventilation_24h_m3_h):
         fields.append(figure_code(figure))
-    return struct.pack(_SAMPLE_BODY, *fields)
+    return struct.pack(SAMPLE_BODY, *fields)
 
 
 def unpack_sample(body: bytes) -> Sample:
-    fields = struct.unpack(_SAMPLE_BODY, body)
+    fields = struct.unpack(SAMPLE_BODY, body)
     return Sample(
         _reading(*fields[0:3]),
         _reading(*fields[3:6]),

@@ -3,7 +3,7 @@
 import json
 
 from barnflow_core.barn_check import check_barn
-from barnflow_core.clocktime import DAY_S, HOUR_S
+from barnflow_core.clocktime import HOUR_S
 from barnflow_core.refusal import Refusal
 from barnflow_core.settings import LARGEST_SIZE, OPTIONS, VERSION, Options, decode
 
@@ -47,8 +47,9 @@ def check_options(given: "Any") -> None:
             raise Refusal(place, "must be true or false")
         if type(value) is not type(default) or not lowest <= value <= highest:
             raise Refusal(place, f"must be a whole number from {lowest} to {highest}")
-    if DAY_S % Options(given).interval_s:
-        raise Refusal("unit.interval_s", "must divide a day evenly, such as 60, 120, 300, 600 or 900")
+    interval_s = Options(given).interval_s
+    if interval_s % 60 or HOUR_S % interval_s:
+        raise Refusal("unit.interval_s", "must be whole minutes that divide an hour, such as 60, 300 or 900")
 
 
 def _check_zone(zone: "Any") -> None:

@@ -1,0 +1,106 @@
+"""One head from wake to wake: reading it, and counting its failures. care.py sets it up and revives it."""
+
+from barnflow_core import flags
+from barnflow_core.reading import Reading
+from barnflow_core.refusal import Refusal
+from barnflow_unit import power
+from barnflow_unit.clock import raw_s
+from barnflow_unit.sensors import Sensor, driver
+from barnflow_unit.sensors.bus import EIO, Bus
+from barnflow_unit.sensors.judging import judge
+from barnflow_unit.state import HeadState
+from barnflow_unit.unit import Unit
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import TypeVar
+
+    T = TypeVar("T")
+
+_BROKEN = flags.INLET_MISSING | flags.INLET_INVALID | flags.INLET_STUCK
+
+
+class Head:
+    def __init__(self, unit: Unit, place: str, state: HeadState, bus: Bus, enable_pin: int) -> None:
+        self.unit = unit
+        self.place = place
+        self.state = state
+        self.bus = bus
+        self._enable_pin = enable_pin
+        self.sensor: Sensor | None = None
+        self._started = False
+        if state.kind:
+            self.use(state.kind)
+
+    def use(self, kind: int) -> Sensor:
+        settings = self.unit.settings
+        self.sensor = driver(kind)(self.bus, settings.barn.altitude_m if settings else 0)
+        return self.sensor
+
+    def enable(self, on: bool) -> None:
+        power.hold(self._enable_pin, on)
+
+    def rest(self) -> None:
+        """An unknown sensor stays on: it may be an SCD30, which needs seconds to boot."""
+        if self.sensor and not self.sensor.always_on and self.state.prepared:
+            self.enable(False)
+
+    def talk(self, exchange: "Callable[[], T]") -> "T":
+        """Try twice, and then once more on a cleared bus."""
+        for attempt in range(3):
+            power.feed()
+            if attempt == 2 and self.bus.clear():
+                self.unit.fault(self.place, "bus_cleared")
+            try:
+                return exchange()
+            # Adafruit's driver raises RuntimeError for a wrong CRC.
+            except (OSError, RuntimeError):
+                continue
+        raise OSError(EIO)
+
+    def start(self) -> int:
+        """Begin a measurement, and return how many milliseconds it takes."""
+        if self.sensor is None or not self.state.prepared or self.warming():
+            return 0
+        try:
+            duration_ms = self.talk(self.sensor.start)
+        except OSError:
+            return 0
+        self._started = True
+        return duration_ms
+
+    def finish(self) -> tuple[Reading, int]:
+        """The reading, and its flags as if it were the inlet's."""
+        state, sensor = self.state, self.sensor
+        if self.warming():
+            return Reading(), flags.INLET_MISSING
+        reading, result = Reading(), flags.INLET_MISSING
+        if sensor and self._started:
+            try:
+                reading = self.talk(sensor.read)
+                result = judge(reading, sensor, state)
+                state.ready_s = raw_s() + sensor.refresh_s
+            except OSError:
+                pass
+        if result & _BROKEN:
+            state.failures += 1
+            from barnflow_unit.sensors import care
+
+            care.revive(self)
+        elif state.failures:
+            # It may be another sensor by now, with other settings.
+            state.failures = 0
+            state.prepared = False
+        return reading, result
+
+    def warming(self) -> bool:
+        return raw_s() < self.state.ready_s
+
+    def check_settled(self) -> None:
+        if self.sensor is None or not self.state.started_s or self.unit.state.stopped:
+            raise Refusal("heads", f"the {self.place} head is not running; check its cable and the battery")
+        left_s = self.state.started_s + self.sensor.settle_s - raw_s()
+        if left_s > 0:
+            reason = f"the {self.place} head has only just started; try again in {left_s // 60 + 1} min"
+            raise Refusal("heads", reason)

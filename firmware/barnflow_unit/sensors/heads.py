@@ -1,0 +1,111 @@
+"""The two heads together: they measure at the same moment, and share the switch of their cables' buffers."""
+
+import time
+
+from barnflow_core import flags, record
+from barnflow_core.reading import Reading
+from barnflow_core.refusal import Refusal
+from barnflow_unit import pins, power
+from barnflow_unit.clock import raw_s
+from barnflow_unit.sensors.bus import Bus
+from barnflow_unit.sensors.head import Head
+from barnflow_unit.state import State
+from barnflow_unit.unit import Unit
+
+PLACES = ("inlet", "outlet")
+
+_BUFFER_START_MS = 2
+# Enough for a Sunrise. An SCD30 has been on all along.
+_ENABLE_MS = 35
+
+
+class Heads:
+    def __init__(self, unit: Unit) -> None:
+        self._unit = unit
+        inlet, outlet = unit.state.heads
+        self.both = (
+            Head(unit, PLACES[0], inlet, Bus(pins.INLET_SDA, pins.INLET_SCL), pins.INLET_ENABLE),
+            Head(unit, PLACES[1], outlet, Bus(pins.OUTLET_SDA, pins.OUTLET_SCL), pins.OUTLET_ENABLE),
+        )
+
+    def prepare(self) -> None:
+        if not all(head.state.prepared for head in self.both):
+            try:
+                self.open()
+            finally:
+                self.close()
+
+    def read(self) -> tuple[Reading, Reading, int]:
+        """The inlet's and the outlet's reading as a record keeps them, and the flags of both."""
+        try:
+            self.open()
+            duration_ms = max([head.start() for head in self.both])
+            if duration_ms:
+                self._buffers(False)
+                power.pause(duration_ms)
+                self._buffers(True)
+            (inlet, inlet_flags), (outlet, outlet_flags) = [head.finish() for head in self.both]
+        finally:
+            self.close()
+        result = inlet_flags | outlet_flags << flags.OUTLET_SHIFT
+        if not result & flags.VOID and None in (inlet.temp_c, inlet.rh_pct, outlet.temp_c, outlet.rh_pct):
+            result |= flags.NO_CLIMATE
+        return record.as_stored(inlet), record.as_stored(outlet), result
+
+    def recalibrate(self, head: Head, quantity: str, target: float) -> int:
+        """Set one head to a known value, and return the value for its RECALIBRATION record."""
+        try:
+            self.open()
+            sensor = head.sensor
+            if sensor is None:
+                raise OSError
+            if quantity == "co2":
+                head.talk(lambda: sensor.set_co2(round(target)))
+                return round(target)
+            return round(100 * head.talk(lambda: sensor.set_temperature(target)))
+        except OSError:
+            raise Refusal("heads", f"the {head.place} head did not take the calibration; check its cable")
+        finally:
+            # The measurement that is waiting in it was made before the change.
+            head.state.ready_s = raw_s() + (head.sensor.refresh_s if head.sensor else 0)
+            self.close()
+
+    def switch_off(self) -> None:
+        for head in self.both:
+            head.enable(False)
+            head.state.prepared = False
+            head.state.started_s = 0
+
+    def open(self) -> None:
+        for head in self.both:
+            head.enable(True)
+        if not all(head.sensor and head.sensor.always_on for head in self.both):
+            time.sleep_ms(_ENABLE_MS)
+        self._buffers(True)
+        for head in self.both:
+            if not head.state.prepared:
+                self._prepare(head)
+
+    def close(self) -> None:
+        self._buffers(False)
+        for head in self.both:
+            head.rest()
+
+    def _prepare(self, head: Head) -> None:
+        from barnflow_unit.sensors import care
+
+        self._unit.attempt(head.place, lambda _: care.prepare(head))
+
+    def _buffers(self, on: bool) -> None:
+        power.hold(pins.BUFFER_ENABLE, on)
+        if on:
+            time.sleep_ms(_BUFFER_START_MS)
+        else:
+            for head in self.both:
+                head.bus.release()
+
+
+def wait_s(state: State) -> int:
+    """How long until the working heads have a reading. A failing head does not hold the other one up."""
+    now_s = raw_s()
+    return max([0] + [head.ready_s - now_s for head in state.heads if not head.failures])

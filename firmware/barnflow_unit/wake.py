@@ -1,0 +1,33 @@
+"""The wake cycle."""
+
+from barnflow_unit import power, sampling, visits
+from barnflow_unit.state import State
+from barnflow_unit.unit import Unit
+
+_AFTER_FIRST_CRASH_MS = 5000
+_AFTER_MORE_CRASHES_MS = 300_000
+
+
+def run() -> None:
+    state = State()
+    cause = power.reset_cause()
+    if state.awake and cause in ("watchdog", "reset"):
+        _rest_after_crash(state, cause)
+    unit = Unit(state, cause)
+    called = power.woken_by_button() or cause != "deep_sleep"
+    if called:
+        power.blink()
+    unit.attempt("battery", sampling.check_battery)
+    unit.attempt("firmware", sampling.sample_if_due)
+    unit.attempt("radio", lambda unit: visits.receive(unit, called))
+    sleep_ms = sampling.sleep_ms(unit)
+    state.awake = False
+    state.crashes = 0
+    state.save()
+    power.deep_sleep(sleep_ms)
+
+
+def _rest_after_crash(state: State, cause: str) -> None:
+    """A wake that hangs would otherwise start again at once, and drain the cell within days."""
+    state.note_crash(cause)
+    power.deep_sleep(_AFTER_FIRST_CRASH_MS if state.crashes == 1 else _AFTER_MORE_CRASHES_MS)

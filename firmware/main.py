@@ -1,0 +1,16 @@
+"""Starts the firmware in the folder that /slot names. Whatever goes wrong, the unit ends up asleep."""
+
+import sys
+
+import machine
+
+machine.WDT(timeout=20_000)
+try:
+    with open("/slot") as slot:
+        sys.path.insert(0, "/" + slot.read().strip())
+    from barnflow_unit import wake
+
+    wake.run()
+except Exception as error:
+    sys.print_exception(error)
+machine.deepsleep(300_000)
