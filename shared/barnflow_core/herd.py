@@ -11,6 +11,9 @@ if TYPE_CHECKING:
 # A record with less than this share of the mass before it is a new batch, so no line is drawn to it.
 _NEW_BATCH_SHARE = 2 / 3
 
+# Mass that has grown by gain_kg_day alone for longer than this is flagged as a guess.
+_TRUSTED_GROWTH_S = 60 * DAY_S
+
 
 class GroupState:
     """All of a group, in or out. Heat and CO2 are daily means at 20 °C and sea level."""
@@ -22,11 +25,10 @@ class GroupState:
         self.count: int = traits["count"]
         self.mass_kg: float = traits["mass_kg"]
         self.out_hours: list[list[float]] = traits.get("out_hours", [])
-        self.outgrown: bool = traits.get("outgrown", False)
         self.hpu = 0.0
         self.co2_m3_h = 0.0
         self.manure_m3_h = 0.0  # apart from any allowance that co2_m3_h includes
-        self.flags = 0
+        self.flags = flags.HERD_OLD if "guessed" in traits else 0
 
 
 def groups_at(barn: "Barn", local_s: int) -> list[GroupState]:
@@ -46,7 +48,7 @@ def group_at(barn: "Barn", group: "Group", local_s: int) -> GroupState:
     if group.animal == "rabbit" and barn.house_level:
         state.manure_m3_h = state.count * (animals.RABBIT_MANURE_MG_H / animals.CO2_MG_M3)
     if animals.is_young(group.animal, traits):
-        state.flags = flags.YOUNG_STOCK
+        state.flags |= flags.YOUNG_STOCK
     return state
 
 
@@ -73,7 +75,7 @@ def _traits_at(group: "Group", local_s: int) -> "Traits":
         return {"count": 0, "mass_kg": 0.0}
     if traits["mass_kg"] > group.species.heaviest_kg:
         traits["mass_kg"] = group.species.heaviest_kg
-        traits["outgrown"] = True
+        traits["guessed"] = True
     return traits
 
 
@@ -96,6 +98,8 @@ def _follow_records(
     next_s, next_kg = _next_weighing(future)
     if next_kg > weighed_kg * _NEW_BATCH_SHARE:
         gained_kg = (next_kg - weighed_kg) * ((local_s - weighed_s) / (next_s - weighed_s))
+    elif gained_kg and local_s - weighed_s > _TRUSTED_GROWTH_S:
+        traits["guessed"] = True
     traits["mass_kg"] = weighed_kg + gained_kg
     if "age_days" in traits:
         traits["age_days"] += (local_s - aged_s) // DAY_S
