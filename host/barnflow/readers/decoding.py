@@ -1,0 +1,73 @@
+"""From a text file's bytes to UTF-8 with one kind of line end."""
+
+import codecs
+from typing import NamedTuple
+
+from barnflow.readers.notes import Notes
+
+# UTF-32's mark starts with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PIECE_BYTES = 1 << 20
+
+
+class Decoded(NamedTuple):
+    data: bytes
+    code_page_guessed: bool
+
+
+def decode(data: bytes, encoding: str | None, notes: Notes) -> Decoded:
+    """What the file marks counts first, then valid UTF-8, then the user's word.
+
+    Digits and the words of headers are the same in every code page. So one that nobody named is read as
+    Western, and refused later only if a name depends on it.
+    """
+    guessed = False
+    if wide := wide_encoding(data):
+        data = _as_utf8(data, wide, notes)
+    elif not _is_utf8(data):
+        guessed = encoding is None
+        data = _as_utf8(data, encoding, notes) if encoding else data.decode("cp1252", "replace").encode()
+    data = data.removeprefix(codecs.BOM_UTF8)
+    if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return Decoded(data, guessed)
+
+
+def wide_encoding(data: bytes) -> str | None:
+    """UTF-16 without a mark shows by the zero byte beside each digit and Latin letter."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:2000:2], data[1:2000:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.7 * len(zeros) and letters.count(0) < 0.1 * len(letters):
+            return encoding
+    return None
+
+
+def _is_utf8(data: bytes) -> bool:
+    if data.isascii():
+        return True
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        for start in range(0, len(data), _PIECE_BYTES):
+            decoder.decode(data[start : start + _PIECE_BYTES], final=start + _PIECE_BYTES >= len(data))
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _as_utf8(data: bytes, encoding: str, notes: Notes) -> bytes:
+    try:
+        return data.decode(encoding).encode()
+    except LookupError:
+        raise notes.error(f'--encoding: "{encoding}" is not known. Try cp1252, cp1250 or cp1251.') from None
+    except UnicodeError:
+        raise notes.error(
+            f"this is not whole {encoding} text. Check --encoding, or save the file again as CSV UTF-8."
+        ) from None

@@ -1,0 +1,96 @@
+"""Rows that tell of the same sample, within a file or between files."""
+
+import polars as pl
+
+from barnflow.flags import BY_NAME, TIME_ESTIMATED
+from barnflow.readers.notes import Notes, counted
+from barnflow.samples import HEADS
+
+_RECORD = ("log_id", "seq")
+_NOT_READINGS = ("row", "time", "unit", "flags", *_RECORD)
+# A few clashes are slips. More than this share means that the rows are not one series.
+_MOST_CLASHES = 0.2
+_FEW = 12
+
+
+def merge_repeats(frame: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """One row for each point and time. The result does not depend on the order of the rows.
+
+    Places are told where the frame has "row", which it has while it is one file's.
+    """
+    if _rises(frame["time"]):
+        return frame
+    frame = _one_of_each_record(frame, notes).sort("time", maintain_order=True)
+    if _rises(frame["time"]):
+        return frame
+    key = [name for name in ("unit", "time", *_RECORD) if name in frame.columns]
+    repeated = frame.select(pl.struct(key).is_duplicated()).to_series()
+    if not repeated.any():
+        return frame
+    rows, single = frame.filter(repeated), frame.filter(~repeated)
+    values = [name for name in frame.columns if name not in _NOT_READINGS]
+    columns = pl.col(*values)
+    merged = rows.group_by(key, maintain_order=True).agg(
+        pl.when(columns.min() == columns.max()).then(columns.min()).otherwise(columns.mean()),
+        pl.col("flags").bitwise_or(),
+        pl.selectors.by_name("row", require_all=False).max(),
+        clash=pl.any_horizontal(columns.min() != columns.max()).fill_null(False),
+    )
+    _tell(merged, single.height + merged.height, notes)
+    return pl.concat([single, merged.select(frame.columns)]).sort("time", maintain_order=True)
+
+
+def flag_missing(frame: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """A sample without a head's CO2 is void, and says why."""
+    for head in HEADS:
+        if (name := f"{head}_co2_ppm") not in frame.columns or not frame[name].has_nulls():
+            continue
+        missing, invalid = BY_NAME[f"{head}_missing"].bit, BY_NAME[f"{head}_invalid"].bit
+        unexplained = frame[name].is_null() & (frame["flags"] & (missing | invalid) == 0)
+        notes.about_rows(
+            f"with no {head} CO2, flagged {head}_missing", frame["row"].filter(unexplained).sort()
+        )
+        frame = frame.with_columns(pl.col("flags") | unexplained.cast(pl.Int64) * missing)
+    return frame
+
+
+def _rises(times: pl.Series) -> bool:
+    micros = times.to_physical()
+    return (micros.slice(1) > micros.head(-1)).all()
+
+
+def _one_of_each_record(frame: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """A later export may have mended a record's time. Then the one whose time is not estimated stays."""
+    if not set(_RECORD) <= set(frame.columns):
+        return frame
+    numbered = pl.all_horizontal(pl.col(*_RECORD).is_not_null())
+    first = pl.struct("unit", *_RECORD).is_first_distinct()
+    kept = frame.sort(pl.col("flags") & TIME_ESTIMATED, maintain_order=True).filter(first | ~numbered)
+    if kept.height == frame.height:
+        return frame
+    notes.add(f"{counted(frame.height - kept.height, 'duplicate')} of a unit's records counted once.")
+    return kept
+
+
+def _tell(merged: pl.DataFrame, times: int, notes: Notes) -> None:
+    clashes = merged.filter("clash")
+    if clashes.height > max(_FEW, _MOST_CLASHES * times):
+        in_a_file = (
+            "If the rows come from several points, give --column unit=HEADER. If the times have lost their "
+            "seconds, AM and PM or time of day, export the file again."
+        )
+        raise notes.error(
+            f"{clashes.height} of {times} times have several rows with different readings. "
+            + (in_a_file if "row" in merged.columns else "These are different points, so name them apart."),
+            clashes["row"][0] if "row" in merged.columns else None,
+        )
+    for rows, text in (
+        (merged.filter(~pl.col("clash")), "duplicating an earlier time and its readings, counted once"),
+        (clashes, "duplicating an earlier time with conflicting readings, of which the mean is used"),
+    ):
+        if "row" in rows.columns:
+            notes.about_rows(text, rows["row"].sort())
+        elif rows.height:
+            notes.add(
+                f"{counted(rows.height, 'row')} {text} (first at {rows['time'][0]:%Y-%m-%d %H:%M} UTC)."
+            )

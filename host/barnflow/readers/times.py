@@ -1,0 +1,83 @@
+"""The time of each row of a file, in UTC."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+
+import polars as pl
+
+from barnflow.readers import zones
+from barnflow.readers.columns import Column
+from barnflow.readers.notes import Notes, quoted
+from barnflow.readers.options import FileOptions
+from barnflow.readers.spellings import YEARS
+from barnflow.readers.stamps import read_stamps
+from barnflow.readers.vendors import Vendor
+
+_FIRST = datetime(YEARS.start, 1, 1, tzinfo=UTC)
+_LAST = datetime(YEARS.stop, 1, 1, tzinfo=UTC)
+
+
+class TimeReader:
+    """A time's own offset counts first, then --file-timezone, then the header's zone, then the barn's."""
+
+    def __init__(
+        self,
+        options: FileOptions,
+        barn_zone: str | None,
+        titles: list[str],
+        vendor: Vendor | None,
+        notes: Notes,
+    ) -> None:
+        self._order = options.date_order
+        self._stated = zones.zone_of(options.file_timezone) if options.file_timezone else None
+        self._barn = zones.zone_of(barn_zone) if barn_zone else None
+        self._titles = titles
+        self._vendor = vendor
+        self._notes = notes
+
+    def read(self, cells: pl.DataFrame, columns: Mapping[str, Column], units: pl.Series) -> pl.DataFrame:
+        """Gives "time", null where it cannot be read, "guessed", and the "text" that it was read from."""
+        header = " ".join(columns[name].header for name in ("date", "time") if name in columns)
+        frame = cells.select("row", text=_text(columns), unit=units)
+        stamps = read_stamps(frame, header, self._order, self._stated or self._barn, self._notes)
+        frame = frame.hstack(stamps)
+        offset = pl.col("offset_s")
+        time = (pl.col("local") - pl.duration(seconds=offset, time_unit="us")).dt.replace_time_zone("UTC")
+        frame = frame.with_columns(time=time, guessed=pl.lit(False))
+        if frame["time"].null_count() > frame["local"].null_count():
+            bare = frame.with_columns(local=pl.when(offset.is_null()).then("local"))
+            walled = self._from_wall_clock(bare, header)
+            frame = frame.with_columns(pl.col("time").fill_null(walled["time"]), walled["guessed"])
+        possible = pl.col("time").is_between(_FIRST, _LAST)
+        return frame.select(pl.when(possible).then("time").alias("time"), "guessed", "text")
+
+    def _from_wall_clock(self, frame: pl.DataFrame, header: str) -> pl.DataFrame:
+        named = zones.zone_named(header, self._titles)
+        if self._stated is not None and named not in (None, self._stated):
+            self._notes.add(f"--file-timezone is used in place of the zone in {quoted(header)}.")
+        for zone in (self._stated, named):
+            if zone is not None:
+                return zones.to_utc(frame, zone, self._notes)
+        if self._barn is None:
+            first = frame.drop_nulls("local").row(0, named=True)
+            raise self._notes.error(
+                f"the time {quoted(first['text'])} has no offset, and the barn's zone is not known. "
+                "Give --barn, or --file-timezone ZONE.",
+                first["row"],
+            )
+        times = zones.to_utc(frame, self._barn, self._notes)
+        barn = "UTC" if isinstance(self._barn, int) else self._barn
+        zones.check_abbreviation(header, times["time"], barn, self._notes)
+        if self._vendor and self._vendor.remark and barn != "UTC":
+            self._notes.add(f"{self._vendor.name} times are read in {barn}. {self._vendor.remark}")
+        return times
+
+
+def _text(columns: Mapping[str, Column]) -> pl.Expr:
+    time = pl.col(str(columns["time"].at))
+    if "date" not in columns:
+        return time
+    # A spreadsheet gives a date as its midnight, and a time of day as one on the last day of 1899.
+    day = pl.col(str(columns["date"].at)).cast(pl.String).str.strip_chars()
+    clock = time.cast(pl.String).str.strip_chars().str.replace(r"^1899-12-3[01] ", "")
+    return day.str.replace(r"[ T]\d\d?:\d\d(:\d\d)?(\.0+)?$", "") + " " + clock

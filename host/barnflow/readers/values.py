@@ -1,0 +1,122 @@
+"""From numbers to readings: in the sample frame's units, and without what air cannot have."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from barnflow.readers.columns import Column
+from barnflow.readers.notes import Notes, quoted
+from barnflow.readers.options import TemperatureUnit
+from barnflow.readers.quantities import CELSIUS, CO2, FAHRENHEIT, HUMIDITY, TEMPERATURE, Measure
+
+# What loggers write for "no value" or "over range", where that lies among the possible values.
+_CODES = (999.9, 6999.0, 7999.0, 9999.0, 32767.0, 65535.0, 99999.0, 999999.0)
+_NO_VALUE = r"(?i)^(na|nan|n/a|#n/a|null|none|-+|)$"
+# No barn's typical air is above the first in °C. Below the second, °F would mean frost most of the time.
+_SURELY_FAHRENHEIT = 45
+_LIKELY_CELSIUS = 35
+# Enough digits for any sensor, and few enough that 69.8 °F comes out as 21 °C exactly.
+_DECIMALS = 6
+
+
+def settle_temperatures(
+    values: Mapping[str, pl.Series],
+    columns: Mapping[str, Column],
+    stated: TemperatureUnit | None,
+    notes: Notes,
+) -> dict[str, Column]:
+    """The columns, with a unit for each temperature. The warmest column tells, and the others go with it."""
+    typical = {
+        name: median
+        for name, column in columns.items()
+        if column.quantity is TEMPERATURE and column.measure in (None, CELSIUS)
+        if isinstance(median := _typical(values[name]), float)
+    }
+    if not typical:
+        return dict(columns)
+    warmest = max(typical, key=typical.__getitem__)
+    header, degrees = quoted(columns[warmest].header), typical[warmest]
+    bare = [name for name in typical if columns[name].measure is None]
+    if columns[warmest].measure == CELSIUS and degrees > _SURELY_FAHRENHEIT and stated != "c":
+        if stated is None:
+            raise notes.error(
+                f"{header} is typically {degrees:.0f}, which is too hot for °C. If the file is in °F, "
+                "give --temperature-unit f."
+            )
+        bare = list(typical)
+    if not bare:
+        return dict(columns)
+    unit = stated or _unit_shown(columns, header, degrees, notes)
+    measure = FAHRENHEIT if unit == "f" else CELSIUS
+    return {**columns, **{name: columns[name]._replace(measure=measure) for name in bare}}
+
+
+def _typical(values: pl.Series) -> object:
+    some = values.gather_every(max(1, len(values) // 10_000))
+    return some.filter(some.is_between(-80, 160)).median()
+
+
+def _unit_shown(columns: Mapping[str, Column], header: str, degrees: float, notes: Notes) -> TemperatureUnit:
+    others = {column.measure for column in columns.values() if column.quantity is TEMPERATURE}
+    unit: TemperatureUnit = "f" if FAHRENHEIT in others or degrees > _SURELY_FAHRENHEIT else "c"
+    if unit == "c" and degrees > _LIKELY_CELSIUS:
+        raise notes.error(
+            f"{header} is typically {degrees:.0f}, which may be °C or °F. Give --temperature-unit c or f."
+        )
+    notes.add(f"temperatures without a unit are read as °{unit.upper()}. --temperature-unit changes that.")
+    return unit
+
+
+def readings(
+    name: str, values: pl.Series, column: Column, cells: pl.DataFrame, trusted: pl.Series | None, notes: Notes
+) -> pl.Series:
+    """Null for each cell that is no reading. Rows that a unit has judged itself are `trusted` as they are."""
+    written = cells[str(column.at)]
+    header = quoted(column.header)
+
+    def tell(which: pl.Series, text: str) -> None:
+        notes.about_rows(text, cells["row"].filter(which), written.filter(which))
+
+    values = values.fill_nan(None)
+    if values.has_nulls():
+        silent = written.is_null() | written.is_nan() if written.dtype.is_float() else _says_nothing(written)
+        tell(values.is_null() & ~silent, f"with no number in {header}, read as empty")
+        tell(values.is_null() & silent & written.is_not_null(), f"marked as missing in {header}")
+    wrong = values.is_infinite()
+    if column.quantity is not None:
+        codes = _codes(values) if trusted is None else []
+        wrong = wrong | values.is_in(codes) if codes else wrong
+        values = _converted(values, column, notes)
+        wrong |= ~values.is_between(column.quantity.lowest, column.quantity.highest)
+        if trusted is not None and column.quantity is CO2:
+            wrong &= ~(trusted & values.is_finite())
+    if wrong.any():
+        tell(wrong, f"with an impossible value or a logger's error code in {header}, read as empty")
+        values = values.set(wrong.fill_null(False), None)
+    return (values.clip(upper_bound=100) if column.quantity is HUMIDITY else values).alias(name)
+
+
+def _says_nothing(written: pl.Series) -> pl.Series:
+    return written.str.contains(_NO_VALUE).fill_null(True)
+
+
+def _codes(values: pl.Series) -> list[float]:
+    """A code stands apart from the readings. Fans do give 9999 m³/h, but then they also give 9500."""
+    highest = values.max()
+    if not isinstance(highest, float):
+        return []
+    present = [code for code in _CODES if code <= highest and (values == code).any()]
+    others = values.filter(~values.is_in(present)) if present else values
+    return [code for code in present if not others.is_between(0.75 * code, 1.25 * code).any()]
+
+
+def _converted(values: pl.Series, column: Column, notes: Notes) -> pl.Series:
+    measure = column.measure or Measure("")
+    highest = values.max() if column.quantity is HUMIDITY else None
+    # A spreadsheet keeps a cell that shows 58 % as 0.58.
+    if isinstance(highest, float) and 0 < highest <= 1.05:
+        notes.add(f"{quoted(column.header)} never exceeds 1, so it is read as a fraction of 100 %.")
+        measure = measure._replace(scale=100)
+    if (measure.scale, measure.shift) == (1, 0):
+        return values
+    return (values * measure.scale + measure.shift).round(_DECIMALS)
