@@ -91,7 +91,7 @@ def matched(unit: Unit, outlet: Reading) -> Reading:
 
 def figure_flags(window: Figure, day: Figure, sample_flags: int) -> int:
     """What a record must add to its sample's own flags, to tell the truth about its figures."""
-    result = window.flags & flags.OF_FIGURES
+    result: int = window.flags & flags.OF_FIGURES
     if window.flags & _DOUBTS & ~sample_flags:
         result |= flags.EARLIER_DOUBT
     if day.flags & (_WEAK | _DOUBTS & ~sample_flags):
