@@ -31,7 +31,7 @@ def test_crc_matches_the_published_vectors(vector):
 
 
 def test_a_measurement_is_the_datasheets_18_bytes(scd30):
-    bench, _ = scd30(air=RoomAir(439.09515, 27.238283, 48.806744))
+    bench, _ = scd30(air=RoomAir(439.09515, 27.2382793, 48.806744))
     bench.write(b"\x03\x00")
     bench.wait(0.004)
     assert bench.read(18) == bytes.fromhex("43DBCB8C2E8F41D970E7FFF54243BF3A1B74")
