@@ -155,7 +155,7 @@ def _reaches(run: _Run, following: _Run, closer: Visit) -> bool:
     """Whether the clock that `closer` found is the very one that timed this run."""
     if run.lost or not closer.since_s:
         return run.lost and not closer.since_s and run.end == _SET
-    if run.opener and run.opener.set_s == closer.since_s:
+    if run.opener and closer.follows(run.opener):
         return True
     if run.follows_opener or run.first.time_s < closer.since_s:
         return False

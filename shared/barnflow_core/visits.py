@@ -52,6 +52,14 @@ class Visit:
         self.was_drift_ppm = _possible(fields["was_drift_ppm"])
         self.drift_ppm = _possible(fields["drift_ppm"])
 
+    def follows(self, earlier: "Visit") -> bool:
+        """Whether that was the setting before this one. Its event may be stamped a moment after it."""
+        return bool(self.since_s) and 0 <= earlier.set_s - self.since_s <= _ROUNDING_S
+
+    def is_possible(self) -> bool:
+        """Whether drift can explain how far off the clock was found."""
+        return abs(self.gained_s(self.since_s)) <= self.allowed_s(self.since_s) + HOSTS_AGREE_S
+
     def ticked_s(self, start_s: int) -> int:
         """Oscillator seconds from a time on the unit's clock up to this visit."""
         return int(rounded((self.before_s - start_s) * MILLION, MILLION + self.was_drift_ppm))
@@ -93,7 +101,7 @@ def visits_of(clocks: list[Record], drift: Drift) -> dict[int, Visit]:
     steps = []
     previous = None
     for visit in visits:
-        if visit.since_s and not (previous and previous.set_s == visit.since_s):
+        if visit.since_s and not (previous and visit.follows(previous)):
             chains.append([_Setting(0, 0)])  # a setting whose own event is missing
         start_s = visit.since_s or (previous.set_s if previous else 0)
         before = chains[-1][-1] if start_s else None

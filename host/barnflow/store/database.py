@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from barnflow.store.connection import Connection
+from barnflow.store.connection import Connection, DatabaseError
 from barnflow.store.log import Log, LogName
+from barnflow.store.selection import Selection
 from barnflow_core.documents import Status
 
 
@@ -24,6 +25,14 @@ class Database:
         with self.connection.transaction() as sql:
             row = sql.execute("SELECT id FROM logs WHERE unit = ? AND log_id = ?", name).fetchone()
         return Log(self.connection, row[0], name) if row else None
+
+    def chosen_logs(self, selection: Selection) -> list[Log]:
+        names = self.logs()
+        for unit in selection.units:
+            if not any(Selection(units=(unit,)).has_unit(name.unit) for name in names):
+                units = ", ".join(sorted({f'"{name.unit}"' for name in names})) or "none"
+                raise DatabaseError(f'{self.path} has no unit named "{unit}". It has: {units}.')
+        return [log for name in names if selection.has_unit(name.unit) and (log := self.log(*name))]
 
     def ensure_log(self, unit: str, log_id: str) -> Log:
         name = LogName(unit, log_id)

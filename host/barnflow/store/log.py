@@ -66,6 +66,7 @@ class Log:
         replaces_a_log: bool = False,
     ) -> None:
         self._connection = connection
+        self.path = connection.path
         self.key = key
         self.name = name
         self.is_new = is_new
@@ -80,12 +81,15 @@ class Log:
             sql.execute(
                 "UPDATE logs SET first_seq = ?, next_seq = ? WHERE id = ?", (first_seq, next_seq, self.key)
             )
+            # Any that are later than these are gone from the unit, with records that it has lost.
             if settings_text and revision is not None:
+                sql.execute("DELETE FROM seen_settings WHERE log = ? AND seq > ?", (self.key, revision))
                 sql.execute(
                     "REPLACE INTO seen_settings VALUES (?, ?, ?)", (self.key, revision, settings_text)
                 )
             if match := status["match"]:
                 values = (self.key, match["seq"], match["time_s"], match["offset_cppm"], match["gain_ppm"])
+                sql.execute("DELETE FROM seen_matches WHERE log = ? AND seq > ?", values[:2])
                 sql.execute("REPLACE INTO seen_matches VALUES (?, ?, ?, ?, ?)", values)
             # If the newest record that both hold is the same in both, no number has been used twice.
             (self._probe_seq,) = sql.execute(
@@ -109,7 +113,7 @@ class Log:
         if len(data) % record.SIZE:
             raise ValueError(f"{len(data)} bytes are not whole records")
         numbers = range(first_seq, first_seq + len(data) // record.SIZE)
-        new, conflicts, damaged = [], [], []
+        rows, damaged = [], []
         with self._connection.transaction(write=True) as sql:
             held = self._versions(sql, numbers)
             for at, seq in enumerate(numbers):
@@ -119,12 +123,12 @@ class Log:
                 if found is None and not versions:
                     damaged.append((self.key, seq))
                 elif found and raw not in versions:
-                    (conflicts if versions else new).append((self.key, len(versions), seq, found.kind, raw))
-            sql.executemany("INSERT INTO records VALUES (?, ?, ?, ?, ?)", new + conflicts)
+                    rows.append((self.key, len(versions), seq, found.kind, raw))
+            sql.executemany("INSERT INTO records VALUES (?, ?, ?, ?, ?)", rows)
             sql.executemany("INSERT OR IGNORE INTO damaged VALUES (?, ?)", damaged)
-            self._note_checked(sql, numbers, bool(conflicts))
-        known = len(numbers) - len(new) - len(damaged) - len(conflicts)
-        return Added(len(new), known, len(damaged), len(conflicts))
+            conflicts = sum(version > 0 for _, version, *_ in rows)
+            self._note_checked(sql, numbers, conflicts > 0)
+        return Added(len(rows) - conflicts, len(numbers) - len(rows) - len(damaged), len(damaged), conflicts)
 
     def dropped_before(self, first_seq: int) -> None:
         """The unit's log now starts at this number."""
@@ -175,10 +179,15 @@ class Log:
 
     def settings(self) -> list[tuple[int, bytes]]:
         """Each known revision, with its text."""
-        query = "SELECT seq, data FROM records WHERE log = ? AND kind != 0 ORDER BY seq, version"
+        with self._connection.transaction():
+            return sorted(self.history(self.events()).settings.items())
+
+    def events(self) -> list[Record]:
+        """The records that are not samples, each in its newest version."""
+        query = """SELECT seq, data FROM records INDEXED BY events
+            WHERE log = ? AND kind != 0 ORDER BY seq, version"""
         with self._connection.transaction() as sql:
-            logged = [self.unpack(seq, raw) for seq, raw in dict(sql.execute(query, (self.key,))).items()]
-        return sorted(self.history(logged).settings.items())
+            return [self.unpack(seq, raw) for seq, raw in dict(sql.execute(query, (self.key,))).items()]
 
     def history(self, logged: list[Record]) -> History:
         """The settings and matches in these events of the log, with those that visits found in force."""
@@ -194,7 +203,7 @@ class Log:
         """A stored record passed its check on the way in, so a failure now is the file's."""
         found = record.unpack(seq, raw)
         if found is None:
-            raise DatabaseError(f"{self._connection.path}, at record {seq} of {self.name.unit}, {DAMAGED}")
+            raise DatabaseError(f"{self.path}, at record {seq} of {self.name.unit}, {DAMAGED}")
         return found
 
     def _bounds(self, sql: sqlite3.Connection) -> tuple[int, int, int | None]:

@@ -18,8 +18,8 @@ class Selection(NamedTuple):
     def has_unit(self, name: str) -> bool:
         return _is_among(name, self.units)
 
-    def has_day(self, day: date) -> bool:
-        return (self.first_day or day) <= day <= (self.last_day or day)
+
+EVERYTHING = Selection()
 
 
 def _is_among(name: str | None, wanted: tuple[str, ...]) -> bool:
