@@ -42,6 +42,14 @@ class Meaning(NamedTuple):
     measure: Measure | None = None
 
 
+class Column(NamedTuple):
+    at: int
+    header: str
+    quantity: Quantity | None = None
+    # None where the header names no unit.
+    measure: Measure | None = None
+
+
 @functools.lru_cache(maxsize=4096)
 def meaning_of(header: str) -> Meaning | None:
     words = header_words(header[:300])

@@ -32,7 +32,7 @@ class Layout(NamedTuple):
 class Table(NamedTuple):
     layout: Layout
     # Gives "row", and each column under its index. Those asked for as numbers are floats if all are plain
-    # numbers, and otherwise text like the rest. Text is trimmed, and null where it is empty.
+    # numbers, and otherwise text like the rest. An empty cell is null.
     cells: Callable[[Collection[int]], pl.DataFrame]
     # Whether 1.234 has a decimal point when nothing else tells.
     point_by_default: bool
@@ -79,9 +79,9 @@ def _is_words(row: Sequence[str]) -> bool:
 
 
 def _first_reading(rows: Rows, header: int) -> int:
-    """Rows of units may follow the header. They hold no value: no cell of theirs starts with a digit."""
+    """Rows of units may follow the header. They hold neither a number nor a time."""
     for index in range(header + 1, min(len(rows), header + 2 + _MOST_UNIT_ROWS)):
-        if any(re.match(r"[+-]?\d", cell) or is_stamp(cell) for cell in rows[index]):
+        if any(_NUMBER.fullmatch(cell) or is_stamp(cell) for cell in rows[index]):
             return index
     return header + 1
 

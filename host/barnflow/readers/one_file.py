@@ -8,9 +8,9 @@ import polars as pl
 
 from barnflow.flags import BY_NAME, TIME_ESTIMATED
 from barnflow.readers import exports
-from barnflow.readers.columns import Chooser, Column
+from barnflow.readers.columns import Chooser
 from barnflow.readers.formats import open_table
-from barnflow.readers.headers import EXPORT_NUMBERS, meaning_of
+from barnflow.readers.headers import EXPORT_NUMBERS, Column, meaning_of
 from barnflow.readers.layout import Layout, Table, trimmed
 from barnflow.readers.notes import Notes, counted, quoted
 from barnflow.readers.numbers import NumberReader
@@ -39,7 +39,7 @@ def read_file(
     layout = table.layout
     vendor = vendor_of("\n".join([*layout.titles, *layout.names]))
     chooser = Chooser(layout, head, vendor, notes)
-    columns = chooser.choose(options.columns)
+    columns = chooser.choose(_mapping(options, head))
     numeric = {name: column for name, column in columns.items() if column.quantity or name in EXPORT_NUMBERS}
     _check_distinct(columns, notes)
     cells = _without_empty_rows(table.cells({column.at for column in numeric.values()}), columns, notes)
@@ -58,6 +58,14 @@ def read_file(
     void = None if flags is None else flags & VOID != 0
     frame = _with_readings(frame, cells, numeric, void, table, options, notes)
     return FileRows(path, _without_bare_rows(frame, numeric, void, notes), chooser.mappings_used)
+
+
+def _mapping(options: FileOptions, head: str | None) -> dict[str, str]:
+    """Two loggers of one make have the same headers, so each takes only its own head's mappings."""
+    other = {"inlet": "outlet_", "outlet": "inlet_"}.get(head or "") if options.inlets else None
+    return {
+        name: header for name, header in options.columns.items() if not (other and name.startswith(other))
+    }
 
 
 def _check_distinct(columns: Mapping[str, Column], notes: Notes) -> None:
@@ -99,16 +107,21 @@ def _tell_untimed(
     _check_second_header(untimed, layout, notes)
     untimed = untimed.with_columns(trimmed(pl.col("text").cast(pl.String)))
     written = untimed.drop_nulls("text")
-    if untimed.height == total or written.height > max(3, total // 2):
-        first = (untimed if written.is_empty() else written).row(0, named=True)
+    if written.is_empty() and untimed.height == total:
         raise notes.error(
-            f"{quoted(first['text'] or '')} in {quoted(columns['time'].header)} is not a date and time, and "
+            f"no row has a time in {quoted(columns['time'].header)}. Give --column time=HEADER."
+        )
+    if untimed.height == total or written.height > max(3, total // 2):
+        first = written.row(0, named=True)
+        raise notes.error(
+            f"{quoted(first['text'])} in {quoted(columns['time'].header)} is not a date and time, and "
             f"{counted(untimed.height, 'row')} of {total} are like it. Write times like 2024-01-31 14:05, or "
             "give --column time=HEADER, and --column date=HEADER if the day has its own column.",
             first["row"],
         )
     notes.about_rows("left out, with a time that cannot be read", written["row"], written["text"])
-    notes.about_rows("left out, with no time", untimed.filter(pl.col("text").is_null())["row"])
+    filled = pl.any_horizontal(trimmed(pl.selectors.digit().cast(pl.String)).is_not_null())
+    notes.about_rows("left out, with no time", untimed.filter(pl.col("text").is_null(), filled)["row"])
 
 
 def _check_second_header(untimed: pl.DataFrame, layout: Layout, notes: Notes) -> None:

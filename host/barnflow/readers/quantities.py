@@ -51,7 +51,7 @@ CO2 = Quantity(
 )
 TEMPERATURE = Quantity(
     "temp",
-    r"temperatur[ae]?|temperatuur|lufttemperatur|temp|tair|airt|ta|tc|t",
+    r"temperatur[ae]?|temperatuur|lufttemperatur|(air)?temp|tair|airtc?|ta|tc|t",
     {
         r"(deg(rees?)? ?|o)?c|celsius": CELSIUS,
         r"(deg(rees?)? ?|o)?f|fahrenheit": FAHRENHEIT,
@@ -62,7 +62,7 @@ TEMPERATURE = Quantity(
 )
 HUMIDITY = Quantity(
     "rh",
-    r"rh|humidity|hum|(luft)?feuchte|(luft)?feuchtigkeit|(luft)?fugtighed|(lucht)?vochtigheid|humidite|humedad",
+    r"rh|humidity|hum|(luft)?(feuchte|feuchtigkeit|fugtighed)|(lucht)?vochtigheid|humidite|humedad",
     {rf"({_PERCENT})( rh)?": Measure("pct")},
     # A sensor that has failed gives 0, and a wet one a little over 100.
     0.5,
@@ -111,9 +111,13 @@ def take(pattern: str, words: str) -> tuple[bool, str]:
 
 
 def measure_in(quantity: Quantity, words: str) -> tuple[Measure | None, str]:
-    """The unit that the folded text names, and the text without it."""
-    for pattern, measure in quantity.measures.items():
-        found, rest = take(pattern, words)
-        if found:
-            return measure, rest
-    return None, words
+    """The unit that the folded text names, and the text without it. In "Temp C (°F)", the last counts."""
+    found = [
+        (match.end(), pattern)
+        for pattern in quantity.measures
+        for match in re.finditer(rf"\b(?:{pattern})\b", words)
+    ]
+    if not found:
+        return None, words
+    pattern = max(found)[1]
+    return quantity.measures[pattern], take(pattern, words)[1]

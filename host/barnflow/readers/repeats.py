@@ -18,8 +18,10 @@ def merge_repeats(frame: pl.DataFrame, notes: Notes) -> pl.DataFrame:
 
     Places are told where the frame has "row", which it has while it is one file's.
     """
-    if _rises(frame["time"]):
+    if _rises(frame["time"]) and not _repeats_a_number(frame):
         return frame
+    if _rises_at_each_point(frame):
+        return frame.sort("time", maintain_order=True)
     frame = _one_of_each_record(frame, notes).sort("time", maintain_order=True)
     if _rises(frame["time"]):
         return frame
@@ -59,12 +61,23 @@ def _rises(times: pl.Series) -> bool:
     return (micros.slice(1) > micros.head(-1)).all()
 
 
+def _repeats_a_number(frame: pl.DataFrame) -> bool:
+    return "seq" in frame.columns and not _rises(frame["seq"])
+
+
+def _rises_at_each_point(frame: pl.DataFrame) -> bool:
+    rising = [
+        pl.col(name).to_physical().diff().min() > 0 for name in ("time", "seq") if name in frame.columns
+    ]
+    return frame.group_by("unit").agg(rises=pl.all_horizontal(rising))["rises"].all()
+
+
 def _one_of_each_record(frame: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     """A later export may have mended a record's time. Then the one whose time is not estimated stays."""
     if not set(_RECORD) <= set(frame.columns):
         return frame
     numbered = pl.all_horizontal(pl.col(*_RECORD).is_not_null())
-    first = pl.struct("unit", *_RECORD).is_first_distinct()
+    first = pl.struct("unit", *_RECORD, pl.selectors.ends_with("_co2_ppm")).is_first_distinct()
     kept = frame.sort(pl.col("flags") & TIME_ESTIMATED, maintain_order=True).filter(first | ~numbered)
     if kept.height == frame.height:
         return frame

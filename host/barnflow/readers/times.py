@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import polars as pl
 
 from barnflow.readers import zones
-from barnflow.readers.columns import Column
+from barnflow.readers.headers import Column
 from barnflow.readers.notes import Notes, quoted
 from barnflow.readers.options import FileOptions
 from barnflow.readers.spellings import YEARS

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from barnflow.readers.columns import Column
+from barnflow.readers.headers import Column
 from barnflow.readers.notes import Notes, quoted
 from barnflow.readers.options import TemperatureUnit
 from barnflow.readers.quantities import CELSIUS, CO2, FAHRENHEIT, HUMIDITY, TEMPERATURE, Measure
