@@ -1,0 +1,67 @@
+"""The options that say which unit a command is for, and how long to wait for it."""
+
+import asyncio
+import functools
+import math
+import re
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import click
+
+from barnflow.cli import Globals
+from barnflow.cli.output import say
+from barnflow.cli.station import open_station
+from barnflow.link.visiting import DEFAULT_WAIT_S, Target, choose_unit
+
+T = TypeVar("T")
+
+# Nobody can press an emulated unit's button meanwhile, and its time costs nothing.
+_EMULATED_WAIT_S = 6 * 3600
+_SECONDS_IN = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400}
+
+
+class Duration(click.ParamType):
+    """Seconds, from such text as 90s, 10min, 2h or 1d."""
+
+    name = "time"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        found = re.fullmatch(r"(\d+(?:\.\d+)?) ?([a-z]*)", str(value).strip().lower())
+        if not found or found[2] not in _SECONDS_IN or not 0 < float(found[1]) < math.inf:
+            self.fail(f'"{value}" is not a length of time such as 90s, 10min, 2h or 1d.', param, ctx)
+        return float(found[1]) * _SECONDS_IN[found[2]]
+
+
+@dataclass(frozen=True)
+class Reach:
+    unit: str | None
+    wait_s: float | None
+
+    def run(self, job: Callable[[Target], Awaitable[T]], pace: float | None = None) -> T:
+        async def main() -> T:
+            async with open_station(click.get_current_context(), pace) as station:
+                wait_s = self.wait_s or (_EMULATED_WAIT_S if is_emulated() else DEFAULT_WAIT_S)
+                return await job(Target(station, choose_unit(station, self.unit), wait_s, say))
+
+        return asyncio.run(main())
+
+
+def is_emulated() -> bool:
+    options = click.get_current_context().find_object(Globals)
+    return options is not None and options.emulated is not None
+
+
+def reach_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add --unit and --wait, and hand them to the command as one `reach`."""
+
+    @click.option("--unit", metavar="NAME", help="Which unit, if this computer has the keys of several.")
+    @click.option(
+        "--wait", "wait_s", type=Duration(), help="How long to wait for it to wake.  [default: 11min]"
+    )
+    @functools.wraps(command)
+    def gather(*arguments: Any, unit: str | None, wait_s: float | None, **others: Any) -> None:
+        command(*arguments, reach=Reach(unit, wait_s), **others)
+
+    return gather
