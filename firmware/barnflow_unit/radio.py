@@ -40,13 +40,14 @@ class Radio:
         self._inbox: list[bytes] = []
         self._ble = bluetooth.BLE()
 
-    def start(self) -> None:
+    def start(self, name: str) -> None:
         # The stack takes its memory from what the heap has not grown into.
         gc.collect()
         ble = self._ble
         ble.active(True)
         power.radio_on = True
-        ble.config(mtu=advert.LARGEST_MTU)
+        # After one connection, BlueZ and macOS show the GAP name in place of the advertised one.
+        ble.config(mtu=advert.LARGEST_MTU, gap_name=name)
         ble.irq(self._on_event)
         command = (bluetooth.UUID(advert.COMMAND_UUID), _FLAG_WRITE)
         reply = (bluetooth.UUID(advert.REPLY_UUID), _FLAG_NOTIFY)

@@ -26,7 +26,7 @@ def receive(unit: Unit, called: bool) -> None:
         return
     radio = Radio()
     try:
-        radio.start()
+        radio.start(name())
         deadline = Deadline(duration_ms)
         while True:
             _await_host(unit, radio, deadline)
