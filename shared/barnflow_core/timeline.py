@@ -193,6 +193,9 @@ def _between(visit: Visit) -> Line:
     per_s = visit.before_s - visit.since_s
     gain_s = visit.true_s - visit.since_true_s - per_s
     doubt_s = max(visit.doubt_s, visit.since_doubt_s)
+    if abs(gain_s) <= 1:
+        # That is only rounding, and the samples stay on their whole minutes.
+        return Line(visit.since_s, visit.since_true_s, 0, 1, doubt_s, 0)
     if 4 * abs(gain_s) >= per_s:
         # Two visits this close together say nothing about a rate.
         return Line(visit.before_s, visit.true_s, 0, 1, doubt_s + abs(gain_s), 0)

@@ -3,8 +3,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from barnflow.flags import TIME_ESTIMATED
 from barnflow.store import Added, Gap, open_database
 from barnflow.store.reading import read_database
+from barnflow_core import flags
+from barnflow_core.clocktime import EPOCH_UNIX_S
 from tests.store.logs import DAY, HOUR, installed, settings_text
 
 
@@ -94,6 +97,9 @@ def test_after_a_rollback_both_versions_are_kept_with_their_own_times(db, unit, 
     stored = read_database(db)
     assert stored.frame.height == 100 + samples_since
     assert stored.frame["time"][:100].equals(old_times)
+    true_s = [time_s + EPOCH_UNIX_S for time_s in unit.truth[-1 - samples_since : -1]]
+    assert stored.frame["time"][100:].dt.epoch("s").to_list() == true_s
+    assert not any(stored.frame["flags"][:100] & (flags.CLOCK_UNSET | TIME_ESTIMATED))
     assert any("used twice" in note for note in stored.notes)
     assert unit.sync(db) == Added(known=1)
 

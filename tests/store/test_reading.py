@@ -119,7 +119,7 @@ def test_samples_before_the_first_known_settings_use_those_and_the_reader_is_tol
     unit.run(DAY, 1)
     stored = read(db, unit)
     assert counts(stored) == [90] * 4
-    assert "3 samples are older than its earliest known settings" in stored.notes[0]
+    assert "3 of 4 samples are older than its earliest known settings" in stored.notes[0]
 
 
 def test_a_gap_that_may_hide_settings_is_told(db):
@@ -130,7 +130,7 @@ def test_a_gap_that_may_hide_settings_is_told(db):
     unit.configure(settings_text(count=90))
     unit.run(HOUR, 1)
     notes = " ".join(read(db, unit).notes)
-    assert "2 samples follow a gap that may hide a change of settings" in notes
+    assert "2 of 4 samples follow a gap that may hide a change of settings" in notes
     assert "damaged in the unit's flash" in notes
 
 

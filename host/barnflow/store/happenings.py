@@ -11,10 +11,10 @@ import polars as pl
 from barnflow.flags import TIME_ESTIMATED
 from barnflow.store.connection import DatabaseError
 from barnflow.store.database import open_database
-from barnflow.store.decoding import read_table
+from barnflow.store.decoding import Numbers, read_table
 from barnflow.store.history import History
-from barnflow.store.log import Gap, Log
-from barnflow.store.placing import SettingsList, place
+from barnflow.store.log import Log
+from barnflow.store.placing import SettingsList, place, replaced_rows
 from barnflow.store.reading import check_barn_names, chosen_rows, labelled
 from barnflow.store.selection import EVERYTHING, Selection
 from barnflow_core import events, flags, settings
@@ -43,7 +43,8 @@ def read_events(path: Path | str, selection: Selection = EVERYTHING) -> pl.DataF
 
 
 def _events(sql: sqlite3.Connection, log: Log, known: SettingsList) -> pl.DataFrame | None:
-    versions = list(place(log, read_table(sql, log), known))
+    records = read_table(sql, log)
+    versions = list(place(log, records, known))
     if not versions:
         return None
     parts = []
@@ -54,20 +55,29 @@ def _events(sql: sqlite3.Connection, log: Log, known: SettingsList) -> pl.DataFr
             if table.record(row).kind != events.TEXT
         ]
         parts.append(_worded(frame[at], [_describe(table.record(row), history) for row in at]))
-    for older in versions[:-1]:
-        at = np.flatnonzero(older.shown).tolist()
-        detail = f"{len(at)} numbers from here on were used twice; both versions are kept"
-        parts.append(_worded(older.frame[at[:1]], [("conflict", detail)]))
-    parts.append(_gap_rows(log.gaps(), versions[-1].frame))
+    newest = versions[-1].frame
+    parts.append(_between(newest, "gap", {gap.first_seq: str(gap) for gap in log.gaps()}))
+    parts.append(
+        _between(newest, "conflict", _conflicts(np.unique(records.seq[replaced_rows(log, records)])))
+    )
     frame = labelled(pl.concat(parts).sort("seq", maintain_order=True), log, known)
     return frame.select("time", "utc_offset_s", "unit", "log_id", "seq", "barn", "flags", *_WORDS)
 
 
-def _gap_rows(gaps: list[Gap], frame: pl.DataFrame) -> pl.DataFrame:
-    """A gap has the time of the record before it, or of the first if there is none."""
-    first_seqs = pl.Series("seq", [gap.first_seq for gap in gaps], pl.Int64)
-    before = (frame["seq"].search_sorted(first_seqs).cast(pl.Int64) - 1).clip(0)
-    return _worded(frame[before].with_columns(first_seqs), [("gap", str(gap)) for gap in gaps])
+def _conflicts(replaced: Numbers) -> dict[int, str]:
+    runs = np.split(replaced, np.flatnonzero(np.diff(replaced) > 1) + 1)
+    return {
+        int(run[0]): f"the unit lost records {run[0]} to {run[-1]}; the numbers are used twice, all kept"
+        for run in runs
+        if len(run)
+    }
+
+
+def _between(frame: pl.DataFrame, event: str, details: dict[int, str]) -> pl.DataFrame:
+    """Rows for what has no record. Each has the time of the record before it, or else of the first."""
+    numbers = pl.Series("seq", list(details), pl.Int64)
+    before = (frame["seq"].search_sorted(numbers).cast(pl.Int64) - 1).clip(0)
+    return _worded(frame[before].with_columns(numbers), [(event, detail) for detail in details.values()])
 
 
 def _worded(frame: pl.DataFrame, words: list[tuple[str, str]]) -> pl.DataFrame:

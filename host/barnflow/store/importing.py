@@ -165,8 +165,9 @@ def _update(
     merged, changes = [], []
     for name in (name for name in rows.columns if name not in keys):
         new, old = pl.col(name), pl.col(f"{name}_held")
-        # The barn is the user's word, so it is taken even with the worse copy.
-        takes_new = new.is_not_null() & (is_better | (name in ("settings", "utc_offset_s")))
+        # Even the worse copy gives its barn, and fills empty cells that no flag speaks of.
+        fills = old.is_null() & (name not in SAME_RECORD)
+        takes_new = new.is_not_null() & (is_better | fills | (name in ("settings", "utc_offset_s")))
         merged.append(pl.when(takes_new).then(new).otherwise(old).alias(name))
         changes.append(takes_new & ((new - old).abs() > _SAME_WITHIN).fill_null(True))
     changed = pairs.filter(pl.any_horizontal(changes)).select("rowid", *keys, *merged)

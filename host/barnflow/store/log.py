@@ -177,6 +177,10 @@ class Log:
         with self._connection.transaction() as sql:
             return self._bounds(sql)[1] or None
 
+    def is_rechecking(self) -> bool:
+        with self._connection.transaction() as sql:
+            return self._bounds(sql)[2] is not None
+
     def settings(self) -> list[tuple[int, bytes]]:
         """Each known revision, with its text."""
         with self._connection.transaction():

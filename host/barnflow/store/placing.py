@@ -60,7 +60,7 @@ class SettingsList:
 
 
 class Placed(NamedTuple):
-    """`frame` has a row for each record of `table`. Those that are not `shown` belong to another version."""
+    """`frame` has a row for each record of `table`. Another version shows those that are not `shown`."""
 
     table: RecordTable
     shown: NDArray[np.bool_]
@@ -69,17 +69,30 @@ class Placed(NamedTuple):
 
 
 def place(log: Log, table: RecordTable, known: SettingsList) -> Iterator[Placed]:
-    """One result for a log, and one more for each time that its flash rolled back."""
-    if not len(table.seq):
+    """The log as it was before each rollback of the unit's flash, if there was any, and then as it is now."""
+    if len(table.seq) == 0:
         return
-    is_newest = np.append(table.version[1:] == 0, True)
-    for version in range(table.version.max()):
-        replaced = (table.version == version) & ~is_newest
-        shared = is_newest & (table.version <= version) & (table.seq < table.seq[replaced].max())
-        older = table.rows(replaced | shared)
-        yield _place(log, older, replaced[replaced | shared], known, None)
-    newest = table if is_newest.all() else table.rows(is_newest)
-    yield _place(log, newest, np.ones(len(newest.seq), bool), known, log.visited_seq())
+    replaced = replaced_rows(log, table)
+    # What lies before the first rollback keeps the times that it had.
+    unshown = np.ones(len(table.seq), bool)
+    before = table.seq < table.seq[replaced].min() if replaced.any() else ~unshown
+    for version in np.unique(table.version[replaced]):
+        lost = replaced & (table.version == version)
+        rows = lost | (~replaced & (table.version <= version) & (table.seq < table.seq[lost].max()))
+        shown = lost | (before & unshown)
+        yield _place(log, table.rows(rows), shown[rows], known, None)
+        unshown &= ~shown
+    newest = table.rows(~replaced) if replaced.any() else table
+    yield _place(log, newest, unshown[~replaced], known, log.visited_seq())
+
+
+def replaced_rows(log: Log, table: RecordTable) -> NDArray[np.bool_]:
+    """The records that the unit has lost, and whose numbers it has used again or soon will."""
+    replaced = np.append(table.version[1:] > 0, False)
+    visited_seq = log.visited_seq()
+    if visited_seq and table.version[table.seq == visited_seq - 1].any():
+        replaced |= table.seq >= visited_seq
+    return replaced
 
 
 def is_early(seq: Numbers, history: History) -> NDArray[np.bool_]:
@@ -91,7 +104,7 @@ def _place(
 ) -> Placed:
     history = log.history([table.record(at) for at in np.flatnonzero(~table.is_sample).tolist()])
     indexes = known.at(table.seq, history, log)
-    spans = timeline.spans(_stretches(table, shown), visited_seq)
+    spans = timeline.spans(_stretches(table, shown, log.is_rechecking()), visited_seq)
     time_s, bits = _corrected(table, spans, known.interval_s(indexes))
     frame = pl.DataFrame(
         {
@@ -117,9 +130,12 @@ def _may_have_other_settings(seq: Numbers, history: History) -> NDArray[np.bool_
     return unsure & ~is_early(seq, history)
 
 
-def _stretches(table: RecordTable, shown: NDArray[np.bool_]) -> list[list[Record]]:
-    """Only the records that the timeline needs. A change of version breaks a stretch, as a hole does."""
-    breaks = (np.diff(table.seq) != 1) | (np.diff(table.version) != 0) | (shown[1:] != shown[:-1])
+def _stretches(table: RecordTable, shown: NDArray[np.bool_], is_rechecking: bool) -> list[list[Record]]:
+    """Only the records that the timeline needs. Nothing follows on from the end of an older version."""
+    breaks = (np.diff(table.seq) != 1) | (shown[:-1] & ~shown[1:])
+    if is_rechecking:
+        # Until the whole log has been compared, the neighbours may be from before and after a rollback.
+        breaks |= np.diff(table.version) != 0
     is_first, is_last = np.append(True, breaks), np.append(breaks, True)
     repeats = table.is_sample[1:] & table.is_sample[:-1] & (np.diff(table.flags & flags.CLOCK_UNSET) == 0)
     stretches: list[list[Record]] = []

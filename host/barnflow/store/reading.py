@@ -150,7 +150,7 @@ def _notes(log: Log, frame: pl.DataFrame) -> Iterator[str]:
     unit = log.name.unit
     for rows, caution in _CAUTIONS:
         if count := frame.select(rows.sum()).item():
-            yield f"{unit}: {count} samples {caution}"
+            yield f"{unit}: {count} of {frame.height} samples {caution}"
     if log.name.log_id and (count := frame.height - frame["seq"].n_unique()):
         yield f"{unit}: {count} record numbers were used twice, after damage to its flash. Both are included."
     held = frame["seq"].drop_nulls().sort()
