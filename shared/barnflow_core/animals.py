@@ -148,6 +148,10 @@ ANIMALS = {
 }
 
 
+# Kept in batches whose mass changes by the week.
+GROWING = ("growing_pig", "weaner", "broiler", "turkey", "rabbit")
+
+
 def is_young(animal: str, traits: "Traits") -> bool:
     """Whether these animals are at a stage whose CO2 is poorly known."""
     if animal in ("growing_pig", "weaner"):

@@ -4,6 +4,7 @@ It takes any JSON value. A document that passes gives finite terms at every date
 """
 
 from barnflow_core import barn_keys
+from barnflow_core.animals import GROWING
 from barnflow_core.barn import VERSION, midnight_s, window_s
 from barnflow_core.barn_keys import Key
 from barnflow_core.refusal import Refusal
@@ -199,7 +200,7 @@ def _check_records(group_place: str, group: "Traits") -> None:
             # Whoever comes next is a new batch, which must not take over this one's age or growth.
             if traits.pop("age_days", None) is not None:
                 traits["aged"] = True
-            if traits.get("gain_kg_day") or not traits.get("mass_kg"):
+            if group["animal"] in GROWING or traits.get("gain_kg_day") or not traits.get("mass_kg"):
                 traits.pop("mass_kg", None)
         elif "aged" in traits and "age_days" not in traits:
             raise Refusal(f"{place}.age_days", "is missing; give the new batch's age")

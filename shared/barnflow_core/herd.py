@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 # A record with less than this share of the mass before it is a new batch, so no line is drawn to it.
 _NEW_BATCH_SHARE = 2 / 3
 
-# Mass that has grown by gain_kg_day alone for longer than this is flagged as a guess.
+# This long after their last weighing, the mass of growing animals is flagged as a guess.
 _TRUSTED_GROWTH_S = 60 * DAY_S
 
 
@@ -98,7 +98,7 @@ def _follow_records(
     next_s, next_kg = _next_weighing(future)
     if next_kg > weighed_kg * _NEW_BATCH_SHARE:
         gained_kg = (next_kg - weighed_kg) * ((local_s - weighed_s) / (next_s - weighed_s))
-    elif gained_kg and local_s - weighed_s > _TRUSTED_GROWTH_S:
+    elif local_s - weighed_s > _TRUSTED_GROWTH_S and (gained_kg or traits["animal"] in animals.GROWING):
         traits["guessed"] = True
     traits["mass_kg"] = weighed_kg + gained_kg
     if "age_days" in traits:

@@ -6,6 +6,7 @@ suggestion. Limits and the rules between keys are left to the core's check, whic
 
 import datetime as dt
 import re
+import unicodedata
 from collections.abc import Callable, Container
 from decimal import Decimal
 from functools import cache, partial
@@ -52,7 +53,7 @@ def tidied(given: dict[str, Any]) -> dict[str, Any]:
 
 def word(text: str) -> str:
     """The one spelling of a key or a choice: Dairy Cow is dairy_cow."""
-    return re.sub(r"[\s_-]+", "_", text.strip().lower())
+    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", text).strip().lower())
 
 
 def _group(given: Any, place: str) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from barnflow_core.animals import GROWING
 from barnflow_core.barn import Barn, Group
 
 _LIU = "Liu et al. 2016"
@@ -40,18 +41,21 @@ def heat_source(group: Group) -> str:
 
 def notes_on(barn: Barn) -> Iterator[str]:
     for number, group in enumerate(barn.groups, 1):
-        if heat_source(group) == _UNCONFIRMED:
-            yield (
-                f"Group {number}: the heat equation for {group.animal} is unconfirmed, as no source for it "
-                "was opened. Give heat_w if you have a better figure."
-            )
-        key = _WEIGHTY_KEYS.get(group.animal)
-        tables = [group.given, *(record for _, record in group.records)]
-        if key and "heat_w" not in group.given and not any(key in table for table in tables):
-            yield f"Group {number} has no {key}, so 0 is used. If it is more, the airflow comes out too low."
+        yield from (f"Group {number}: {note}" for note in _notes_on_group(group))
     for number, heater in enumerate(barn.heaters, 1):
         if "power_kw" in heater:
-            yield (
-                f"Heater {number}: the heating value of {heater['fuel']} is unconfirmed, as no source for it "
-                "was opened. fuel_kg_h does not need one."
-            )
+            value = f"the heating value of {heater['fuel']}"
+            yield f"Heater {number}: {value} is unconfirmed by any source. fuel_kg_h does not need it."
+
+
+def _notes_on_group(group: Group) -> Iterator[str]:
+    stated = set(group.given).union(*(record for _, record in group.records))
+    if heat_source(group) == _UNCONFIRMED:
+        yield f"the heat equation for {group.animal} is unconfirmed by any source. heat_w replaces it."
+    key = _WEIGHTY_KEYS.get(group.animal)
+    if key and not stated & {key, "heat_w"}:
+        yield f"there is no {key}, so 0 is used. If it is more, the airflow comes out too low."
+    if group.animal in GROWING and not group.records:
+        yield "without a dated record, mass and age stay as given. That suits mixed ages, but not one batch."
+    elif group.animal in GROWING and "gain_kg_day" not in stated:
+        yield "there is no gain_kg_day, so the animals stop growing at their last weighing."

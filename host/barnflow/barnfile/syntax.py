@@ -1,7 +1,9 @@
 """From the bytes that an editor saved to TOML's values, with the usual slips explained."""
 
 import codecs
+import locale
 import re
+import sys
 import tomllib
 from decimal import Decimal
 from typing import Any
@@ -20,7 +22,9 @@ _MARKS = (
 # (what the line holds, the mend), tried in order.
 _SLIPS = (
     (r"[“”„‘’«»]", 'it has curly quotes; type straight ones (") instead'),
-    (r"[\u00a0\u202f\u2009\u200b\ufeff]", "it has a no-break or invisible space; type the spaces again"),
+    (r"[\u200b\ufeff]", "it has an invisible character; type the line again"),
+    (r"\ufffd", "its letters cannot be read; save the file as UTF-8"),
+    (r"^\s*```", "remove this line, which is not a part of the file"),
     (r"[−–—]\s*\d", "it has a dash for a minus sign; type - instead"),
     (r"\d{1,4}[./]\d{1,2}[./]\d{2,4}|\b\d\d?-\d\d?-\d{4}|\d{4}-(\d-|\d\d-\d\b)", "write dates as 2026-05-09"),
     (r"=\s*-?\d+[,' ]\d", "write numbers as 12500 or 1.5: a decimal point, and nothing between thousands"),
@@ -46,13 +50,16 @@ def decode(data: bytes, source: str) -> tuple[str, list[str]]:
     except UnicodeDecodeError as error:
         if marked or b"\0" in data:
             raise InputError(f"{source}: this is not a text file; save it as plain text in UTF-8") from error
-    note = f"{source} is not UTF-8, so it was read as Windows-1252. If a name looks wrong, save it as UTF-8."
-    return data.decode("cp1252", errors="replace"), [note]
+    # Notepad's "ANSI" is the computer's own code page. Only names can hold letters that depend on it.
+    page = locale.getencoding() if sys.platform == "win32" else "cp1252"
+    note = f"{source} is not UTF-8, so it was read as {page}. If a name looks wrong, save it as UTF-8."
+    return data.decode(page, errors="replace"), [note]
 
 
 def parse(text: str, source: str) -> dict[str, Any]:
     """Fractions come as Decimal, which keeps the difference between 20.0 and 20.000."""
     text = re.sub(r"\r+\n?", "\n", text.replace("\r\n", "\n")).lstrip("\ufeff").rstrip("\x1a")
+    text = re.sub("[\u00a0\u2009\u202f]", " ", text)  # spaces that come with text pasted from a web page
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:

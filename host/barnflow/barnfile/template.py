@@ -5,10 +5,11 @@ import textwrap
 
 import tomlkit
 
+from barnflow_core.animals import GROWING
 from barnflow_core.barn import VERSION
 from barnflow_core.settings import OPTIONS
 
-# An example of each animal. Those in _GROWING get a dated record, so that their mass moves on.
+# An example of each animal. Those in GROWING get a dated record, so that their mass moves on.
 EXAMPLES: dict[str, dict[str, float]] = {
     "dairy_cow": {"count": 120, "mass_kg": 650, "milk_kg_day": 30, "days_pregnant": 140},
     "beef": {"count": 80, "mass_kg": 400, "gain_kg_day": 1.0},
@@ -25,7 +26,6 @@ EXAMPLES: dict[str, dict[str, float]] = {
     "sheep": {"count": 200, "mass_kg": 70, "milk_kg_day": 0, "days_pregnant": 60},
     "rabbit": {"count": 1500, "mass_kg": 1.3, "gain_kg_day": 0.04},
 }
-_GROWING = ("growing_pig", "weaner", "broiler", "turkey", "rabbit")
 
 _MEANINGS = {
     "count": "animals in the barn",
@@ -88,7 +88,7 @@ def template(name: str, timezone: str, animal: str, today: dt.date) -> str:
 
 def _group_lines(animal: str, today: dt.date) -> list[str]:
     values = dict(EXAMPLES[animal])
-    dated = [key for key in ("count", "mass_kg", "age_days") if key in values and animal in _GROWING]
+    dated = [key for key in ("count", "mass_kg", "age_days") if key in values and animal in GROWING]
     record = ", ".join(f"{key} = {values.pop(key)}" for key in dated)
     lines = [f"{f'{key} = {value}':<25} # {_MEANINGS[key]}" for key, value in values.items()]
     if not record:
