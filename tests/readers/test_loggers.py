@@ -203,3 +203,10 @@ def test_the_user_may_name_the_point(read):
 def test_an_outlet_needs_a_believable_inlet(pair, options, cause):
     with pytest.raises(InputError, match=cause):
         pair(logged({0: 900}), **options)
+
+
+def test_a_sensor_that_stops_changing_for_hours_is_pointed_out(read_logger):
+    live = {at: 900 + at for at in range(0, 300, 10)}
+    assert "stuck" not in told(read_logger(logged(live | dict.fromkeys(range(300, 330), 777))))
+    samples = read_logger(logged(live | dict.fromkeys(range(300, 600, 10), 777)))
+    assert "stays at exactly 777 ppm for 30 rows from row 32" in told(samples)

@@ -51,6 +51,9 @@ def _tidy(
     data: bytes, separator: str, layout: Layout, numbers: Collection[int], lines: int
 ) -> pl.DataFrame | None:
     """None unless each line is one full row, and each number is plain."""
+    # Polars panics on a number cell that is one quote, as in a file that was cut short.
+    if b'"' in data and data.count(b'"') % 2:
+        return None
     width = len(layout.names)
     schema = {str(index): pl.Float64() if index in numbers else pl.String() for index in range(width)}
     try:
@@ -62,7 +65,7 @@ def _tidy(
             schema=schema,
             truncate_ragged_lines=False,
         )
-    except pl.exceptions.PolarsError:
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
         return None
     if frame.height != lines or _has_short_rows(data, separator, layout, frame):
         return None

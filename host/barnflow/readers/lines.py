@@ -35,7 +35,7 @@ def split_cells(data: bytes, separator: str, layout: Layout, notes: Notes) -> pl
         .collect(engine="streaming")
     )
     frame = _without_long_rows(frame, separator, notes)
-    return _without_cut_end(frame, width, data.endswith(b"\n"), notes).drop("count", "beyond")
+    return _without_cut_end(frame, width, data[data.rfind(b"\n") + 1 :], notes).drop("count", "beyond")
 
 
 def _cell_pattern(separator: str) -> str:
@@ -88,10 +88,13 @@ def _without_long_rows(frame: pl.DataFrame, separator: str, notes: Notes) -> pl.
     return frame.filter(~pl.col("beyond"))
 
 
-def _without_cut_end(frame: pl.DataFrame, width: int, ended: bool, notes: Notes) -> pl.DataFrame:
-    """A file that was copied while it was written may end inside a number: 1250 would be read as 12."""
+def _without_cut_end(frame: pl.DataFrame, width: int, rest: bytes, notes: Notes) -> pl.DataFrame:
+    """A file that was copied while it was written may end inside a number: 2500 would be read as 250.
+
+    `rest` is what follows the last line end.
+    """
     usual = min(width, frame["count"].quantile(0.5, "higher") or 0)
-    if frame.height and not ended and frame["count"][-1] < usual:
+    if frame.height and rest.strip(b" \0\x1a") and (frame["count"][-1] < usual or rest.count(b'"') % 2):
         notes.about_rows("left out, because the file ends in the middle of it", frame["row"].tail(1))
         frame = frame.head(-1)
     short = frame.filter(pl.col("count") < usual, pl.col("count") > 1)

@@ -26,7 +26,7 @@ _ROWS_SEARCHED_FOR_HEADERS = 1000
 
 class FileRows(NamedTuple):
     path: Path
-    # "row", "time", "flags", "unit" with "" for no name, and the sample columns that the file has.
+    # "row", "time", "flags", "unit" with null for no name, and the sample columns that the file has.
     frame: pl.DataFrame
     mappings_used: set[str]
 
@@ -90,7 +90,7 @@ def _labels(cells: pl.DataFrame, columns: Mapping[str, Column], table: Table, no
         name: exports.names(cells[str(columns[name].at)]) for name in ("unit", "log_id") if name in columns
     }
     if "unit" not in found:
-        return cells.select("row", unit=pl.lit(""), **found).drop("row")
+        return cells.select("row", unit=pl.lit(None, pl.String), **found).drop("row")
     if table.code_page_guessed:
         for name in found["unit"].drop_nulls().unique(maintain_order=True):
             if not name.isascii():
@@ -98,7 +98,7 @@ def _labels(cells: pl.DataFrame, columns: Mapping[str, Column], table: Table, no
                     f"the file is not UTF-8, so the name {quoted(name)} depends on its code page. If that is "
                     "spelled rightly, give --encoding cp1252. Otherwise name another, such as cp1250."
                 )
-    return pl.DataFrame(found).with_columns(pl.col("unit").fill_null(""))
+    return pl.DataFrame(found)
 
 
 def _tell_untimed(

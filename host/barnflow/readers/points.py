@@ -22,7 +22,7 @@ class Points(NamedTuple):
 
 def gather(files: Sequence[FileRows], head: str, point: str | None) -> Points:
     """The files as one frame, each row with its point's name. The CO2 of `head` tells points apart."""
-    nameless = [file for file in files if (file.frame["unit"] == "").any()]
+    nameless = [file for file in files if file.frame["unit"].has_nulls()]
     groups = [nameless] if point and nameless else _groups(nameless, f"{head}_co2_ppm")
     labels = [point] if point and nameless else _labels([group[0].path for group in groups])
     names = {file.path: label for group, label in zip(groups, labels, strict=True) for file in group}
@@ -42,8 +42,7 @@ def gather(files: Sequence[FileRows], head: str, point: str | None) -> Points:
 def _named(frame: pl.DataFrame, name: str | None) -> pl.DataFrame:
     if name is None:
         return frame
-    whole = (frame["unit"] == "").all()
-    return frame.with_columns(unit=pl.lit(name) if whole else pl.col("unit").replace("", name))
+    return frame.with_columns(unit=pl.col("unit").fill_null(name) if frame["unit"].count() else pl.lit(name))
 
 
 def _groups(files: Sequence[FileRows], co2: str) -> list[list[FileRows]]:

@@ -44,8 +44,8 @@ CO2 = Quantity(
     "co2",
     r"co ?2|carbon ?dioxide|kohlendioxid|kuldioxid|kooldioxide|dioxyde de carbone|dioxido de carbono",
     _PPM | {rf"(vol )?({_PERCENT})( vol)?": Measure("ppm", 1e4)} | _MG_M3,
-    # Outdoor air has over 400 ppm, and a badly drifted sensor some 150 less. NDIR sensors end at 40 000.
-    100,
+    # Outdoor air has over 400 ppm, and no working sensor is off by half of that. Most end at 40 000.
+    200,
     40_000,
     any_words=True,
 )
@@ -58,7 +58,7 @@ TEMPERATURE = Quantity(
         r"k|kelvin": Measure("c", 1, -273.15),
     },
     -60,
-    70,
+    80,
 )
 HUMIDITY = Quantity(
     "rh",

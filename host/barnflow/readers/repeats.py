@@ -2,9 +2,8 @@
 
 import polars as pl
 
-from barnflow.flags import BY_NAME, TIME_ESTIMATED
+from barnflow.flags import TIME_ESTIMATED
 from barnflow.readers.notes import Notes, counted
-from barnflow.samples import HEADS
 
 _RECORD = ("log_id", "seq")
 _NOT_READINGS = ("row", "time", "unit", "flags", *_RECORD)
@@ -40,20 +39,6 @@ def merge_repeats(frame: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     )
     _tell(merged, single.height + merged.height, notes)
     return pl.concat([single, merged.select(frame.columns)]).sort("time", maintain_order=True)
-
-
-def flag_missing(frame: pl.DataFrame, notes: Notes) -> pl.DataFrame:
-    """A sample without a head's CO2 is void, and says why."""
-    for head in HEADS:
-        if (name := f"{head}_co2_ppm") not in frame.columns or not frame[name].has_nulls():
-            continue
-        missing, invalid = BY_NAME[f"{head}_missing"].bit, BY_NAME[f"{head}_invalid"].bit
-        unexplained = frame[name].is_null() & (frame["flags"] & (missing | invalid) == 0)
-        notes.about_rows(
-            f"with no {head} CO2, flagged {head}_missing", frame["row"].filter(unexplained).sort()
-        )
-        frame = frame.with_columns(pl.col("flags") | unexplained.cast(pl.Int64) * missing)
-    return frame
 
 
 def _rises(times: pl.Series) -> bool:

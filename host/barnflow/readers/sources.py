@@ -8,11 +8,12 @@ import polars as pl
 from barnflow.errors import InputError
 from barnflow.readers import inlet, limits
 from barnflow.readers.columns import check_mapping
+from barnflow.readers.health import flag_missing, tell_stuck
 from barnflow.readers.notes import Notes, quoted
 from barnflow.readers.one_file import FileRows, read_file
 from barnflow.readers.options import FileOptions
 from barnflow.readers.points import gather
-from barnflow.readers.repeats import flag_missing, merge_repeats
+from barnflow.readers.repeats import merge_repeats
 from barnflow.samples import Samples, conform
 
 # Outdoor air has about 420 ppm, and the air around a farm a few hundred more at worst.
@@ -69,7 +70,9 @@ class _Reader:
                 if "inlet_co2_ppm" in frame.columns:
                     notes.add("its own inlet CO2 is not used, because another inlet was given.")
                 frame = inlet.without_inlet(frame)
-            files.append(file._replace(frame=flag_missing(merge_repeats(frame, notes), notes)))
+            frame = flag_missing(merge_repeats(frame, notes), notes)
+            tell_stuck(frame, notes)
+            files.append(file._replace(frame=frame))
             self._mappings_used |= file.mappings_used
             self.notes += notes.lines
         return files

@@ -15,6 +15,7 @@ _NO_VALUE = r"(?i)^(na|nan|n/a|#n/a|null|none|-+|)$"
 # No barn's typical air is above the first in °C. Below the second, °F would mean frost most of the time.
 _SURELY_FAHRENHEIT = 45
 _LIKELY_CELSIUS = 35
+_FRACTION = 1.05
 # Enough digits for any sensor, and few enough that 69.8 °F comes out as 21 °C exactly.
 _DECIMALS = 6
 
@@ -71,6 +72,8 @@ def readings(
     name: str, values: pl.Series, column: Column, cells: pl.DataFrame, trusted: pl.Series | None, notes: Notes
 ) -> pl.Series:
     """Null for each cell that is no reading. Rows that a unit has judged itself are `trusted` as they are."""
+    if _all_plain(values, column):
+        return values.alias(name)
     written = cells[str(column.at)]
     header = quoted(column.header)
 
@@ -96,6 +99,19 @@ def readings(
     return (values.clip(upper_bound=100) if column.quantity is HUMIDITY else values).alias(name)
 
 
+def _all_plain(values: pl.Series, column: Column) -> bool:
+    """Whether the extremes alone show that there is nothing to convert or to tell, as in most files."""
+    quantity, measure = column.quantity, column.measure or Measure("")
+    if quantity is None or values.has_nulls() or (measure.scale, measure.shift) != (1, 0):
+        return False
+    low, high = values.min(), values.nan_max()
+    if not (isinstance(low, float) and isinstance(high, float)):
+        return False
+    if quantity is HUMIDITY and not _FRACTION < high <= 100:
+        return False
+    return quantity.lowest <= low and high <= quantity.highest and not _codes(values)
+
+
 def _says_nothing(written: pl.Series) -> pl.Series:
     return written.str.contains(_NO_VALUE).fill_null(True)
 
@@ -114,7 +130,7 @@ def _converted(values: pl.Series, column: Column, notes: Notes) -> pl.Series:
     measure = column.measure or Measure("")
     highest = values.max() if column.quantity is HUMIDITY else None
     # A spreadsheet keeps a cell that shows 58 % as 0.58.
-    if isinstance(highest, float) and 0 < highest <= 1.05:
+    if isinstance(highest, float) and 0 < highest <= _FRACTION:
         notes.add(f"{quoted(column.header)} never exceeds 1, so it is read as a fraction of 100 %.")
         measure = measure._replace(scale=100)
     if (measure.scale, measure.shift) == (1, 0):

@@ -20,6 +20,15 @@ _ROW = re.compile(rb'row r="(\d+)"')
 _WIDE_CELL = re.compile(rb'c r="([A-Z]{2,3})\d+"[^>/]*>')
 # A header, a time and a reading.
 _LEAST_FIT = 3
+_DAMAGE = (
+    fastexcel.FastExcelError,
+    zipfile.BadZipFile,
+    zlib.error,
+    RuntimeError,
+    EOFError,
+    ValueError,
+    OSError,
+)
 
 
 def open_workbook(data: bytes, options: FileOptions, notes: Notes) -> Table:
@@ -31,7 +40,7 @@ def open_workbook(data: bytes, options: FileOptions, notes: Notes) -> Table:
             for name in _sheet_names(book.sheet_names, options.sheet, notes)
             if (table := _table(book, name, options)) is not None
         }
-    except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
+    except _DAMAGE as error:
         raise notes.error("this workbook is damaged or locked. Save it again as xlsx or CSV.") from error
     if not tables:
         raise notes.error("no sheet has a table with a row of column names.")

@@ -90,7 +90,7 @@ def to_utc(frame: pl.DataFrame, zone: Zone, notes: Notes) -> pl.DataFrame:
             f"follow summer time. {_GIVE_ZONE}",
             skipped["row"][0],
         )
-    left = _repeated_hour(left.join(_courses(frame), on="unit", maintain_order="left"))
+    left = _repeated_hour(left.join(_courses(frame), on="unit", nulls_equal=True, maintain_order="left"))
     notes.about_rows(
         "in the hour that autumn repeats could belong to either pass, and are flagged time_estimated. "
         "A logger that ignores summer time needs --file-timezone",
