@@ -1,0 +1,99 @@
+"""The barn's clock, and where windows start and end on it. Times are seconds since 2000, as in the core."""
+
+from bisect import bisect_left
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from barnflow.analysis.lengths import Window
+from barnflow_core.clocktime import DAY_S, EPOCH_UNIX_S, HOUR_S
+
+Seconds = NDArray[np.int64]
+
+_EPOCH = datetime.fromtimestamp(EPOCH_UNIX_S, UTC)
+_FAR_S = 1 << 60
+# No zone changes its clock twice within this time.
+_PROBE_S = 5 * DAY_S
+
+
+def seconds_of(time: pl.Expr) -> pl.Expr:
+    return time.dt.epoch("us") // 1_000_000 - EPOCH_UNIX_S
+
+
+def time_of(time_s: pl.Expr, zone: ZoneInfo) -> pl.Expr:
+    return ((time_s + EPOCH_UNIX_S) * 1_000_000).cast(pl.Datetime("us", "UTC")).dt.convert_time_zone(zone.key)
+
+
+class LocalClock:
+    """A zone between two times, as stretches that each have one UTC offset."""
+
+    def __init__(self, zone: ZoneInfo, first_s: int, last_s: int) -> None:
+        def offset_s(time_s: int) -> int:
+            offset = (_EPOCH + timedelta(seconds=time_s)).astimezone(zone).utcoffset()
+            return int(offset.total_seconds()) if offset else 0
+
+        starts_s, offsets_s = [-_FAR_S], [offset_s(first_s - _PROBE_S)]
+        for probe_s in range(first_s, last_s + 2 * _PROBE_S, _PROBE_S):
+            if offset_s(probe_s) != offsets_s[-1]:
+                before = range(probe_s - _PROBE_S, probe_s + 1)
+                starts_s.append(before[bisect_left(before, True, key=lambda s: offset_s(s) != offsets_s[-1])])
+                offsets_s.append(offset_s(probe_s))
+        self._starts_s = np.array(starts_s, np.int64)
+        self._ends_s = np.array([*starts_s[1:], _FAR_S], np.int64)
+        self._offsets_s = np.array(offsets_s, np.int64)
+
+    def local_s(self, time_s: Seconds) -> Seconds:
+        return time_s + self._offsets_s[np.searchsorted(self._starts_s, time_s, "right") - 1]
+
+    def first_s(self, local_s: Seconds) -> Seconds:
+        """When the clock first shows this time, or jumps over it."""
+        stretch = np.searchsorted(self._ends_s + self._offsets_s, local_s, "right")
+        return np.asarray(np.maximum(local_s - self._offsets_s[stretch], self._starts_s[stretch]))
+
+    def last_s(self, local_s: Seconds) -> Seconds:
+        """The same, but in a repeated hour the second time."""
+        stretch = np.searchsorted(self._starts_s + self._offsets_s, local_s, "right") - 1
+        return np.asarray(np.minimum(local_s - self._offsets_s[stretch], self._ends_s[stretch]))
+
+
+class Grid:
+    """The windows of one kind around the given times, which are in order."""
+
+    def __init__(self, window: Window, zone: ZoneInfo, time_s: Seconds) -> None:
+        self.window = window
+        self.zone = zone
+        margin_s = window.length_s + DAY_S
+        self.clock = LocalClock(zone, int(time_s[0]) - margin_s, int(time_s[-1]) + margin_s)
+        day = self.clock.local_s(time_s) // DAY_S
+        marks_s = _marks_s(window, _distinct(day[np.flatnonzero(np.diff(day, prepend=day[0] - 1))]))
+        edges_s = self.clock.first_s(marks_s)
+        if window.length_s <= HOUR_S:
+            edges_s = np.concatenate([edges_s, self.clock.last_s(marks_s[marks_s % DAY_S != 0])])
+        self._edges_s = _distinct(edges_s)
+
+    def start_s(self, time_s: Seconds) -> Seconds:
+        """The start of the window that each time falls in."""
+        return self._edges_s[np.searchsorted(self._edges_s, time_s, "right") - 1]
+
+    def end_s(self, time_s: Seconds) -> Seconds:
+        return self._edges_s[np.searchsorted(self._edges_s, time_s, "right")]
+
+
+def _marks_s(window: Window, days: Seconds) -> Seconds:
+    """The local times at which windows start or end, for these days."""
+    if window.length_s > DAY_S:
+        return np.arange(days[0] * DAY_S, (days[-1] + 1) * DAY_S + window.length_s, window.length_s)
+    if window.daytime_h:
+        start_h, end_h = window.daytime_h
+        in_day_s = np.array([end_h - 24, start_h, end_h, start_h + 24]) * HOUR_S
+    else:
+        in_day_s = np.array([*range(0, DAY_S, window.length_s), DAY_S])
+    marks_s: Seconds = (days[:, None] * DAY_S + in_day_s).ravel()
+    return marks_s
+
+
+def _distinct(values: Seconds) -> Seconds:
+    return pl.Series(values).sort().unique(maintain_order=True).to_numpy()

@@ -1,0 +1,160 @@
+"""The samples of one barn together with its herd, from files or from the database."""
+
+import json
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from barnflow.barnfile import BarnFile, barn_file_from, read_barn
+from barnflow.errors import InputError
+from barnflow.readers import FileOptions, read_samples
+from barnflow.store.selection import EVERYTHING, Selection
+
+if TYPE_CHECKING:
+    from barnflow.store.reading import Stored
+
+_FIRST_BARN = pl.lit(0, pl.Int32)
+
+
+@dataclass(frozen=True)
+class Source:
+    """`frame` is a sample frame with one more column, `barn_index`, which says which of `barns` applied.
+
+    `barns` are the versions of the barn's description, oldest first.
+    """
+
+    frame: pl.DataFrame
+    barns: tuple[BarnFile, ...]
+    name: str = "the samples"  # of the files or the database, for messages
+    notes: tuple[str, ...] = ()
+    matched: bool = False  # the user's word on samples that say nothing of a match
+
+    @property
+    def latest(self) -> BarnFile:
+        return self.barns[-1]
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return self.latest.zone
+
+    @property
+    def local_date(self) -> pl.Expr:
+        return pl.col("time").dt.convert_time_zone(self.zone.key).dt.date()
+
+    def with_barn(self, barn: BarnFile) -> Self:
+        return replace(self, frame=self.frame.with_columns(barn_index=_FIRST_BARN), barns=(barn,))
+
+
+def open_source(
+    files: FileOptions,
+    barn_path: Path | None,
+    db: Path | None,
+    selection: Selection = EVERYTHING,
+    matched: bool = False,
+) -> Source:
+    """From the files or from the database, whichever is given."""
+    if files.given and db:
+        raise InputError("Give files or --db, not both; barnflow import puts files into the database.")
+    barn = read_barn(barn_path) if barn_path else None
+    if db:
+        return replace(from_database(db, barn, selection), matched=matched)
+    if not files.given:
+        raise InputError(
+            "There is nothing to read. Give a file of samples with --barn, or a database with --db."
+        )
+    if barn is None:
+        raise InputError("Files say nothing of the herd. Give --barn barn.toml; barnflow init writes one.")
+    return replace(from_files(files, barn, selection), matched=matched)
+
+
+def from_frame(frame: pl.DataFrame, barn: BarnFile, name: str = "the samples") -> Source:
+    return Source(frame, (), name, barn.notes).with_barn(barn)
+
+
+def from_files(files: FileOptions, barn: BarnFile, selection: Selection = EVERYTHING) -> Source:
+    if selection.barns:
+        raise InputError("--barn-name chooses among the barns of a database; with files, leave it out.")
+    samples = read_samples(files, barn.zone)
+    source = from_frame(samples.frame, barn, ", ".join(str(path) for path in files.paths))
+    return _selected(replace(source, notes=(*source.notes, *samples.notes)), selection)
+
+
+def from_database(path: Path, barn: BarnFile | None = None, selection: Selection = EVERYTHING) -> Source:
+    """With the herd that applied at the time, unless a corrected `barn` is given."""
+    from barnflow.store.reading import read_database
+
+    stored = read_database(path, selection)
+    if barn is None:
+        return _with_own_barns(stored.of_one_barn())
+    name = barn.barn.name
+    others = [other for other in stored.barns if other.casefold() != name.casefold()]
+    notes = []
+    if others and not selection.barns:
+        if len(others) < len(stored.barns):
+            stored = read_database(path, selection._replace(barns=(name,)))
+            notes.append(f'{path} holds several barns. Only "{name}" is used, as the barn file names it.')
+        else:
+            notes.append(f'The samples of "{others[0]}" are analysed with the herd of "{name}".')
+    source = from_frame(stored.of_one_barn().frame, barn, str(path))
+    return replace(source, notes=(*source.notes, *stored.notes, *notes))
+
+
+def _with_own_barns(stored: "Stored") -> Source:
+    frame = stored.frame.filter(pl.col("settings").is_not_null())
+    if frame.is_empty():
+        raise InputError(f"{stored.path} does not know the herd for these samples. Give --barn barn.toml.")
+    notes = list(stored.notes)
+    if unknown := stored.frame.height - frame.height:
+        notes.append(f"{unknown} samples without a known herd are left out. With --barn they are used.")
+
+    documents, index_of = [], {}
+    for settings in frame["settings"].unique(maintain_order=True):
+        document = json.loads(stored.settings_texts[settings])["barn"]
+        if document not in documents:
+            documents.append(document)
+        index_of[settings] = documents.index(document)
+    barns = tuple(barn_file_from(document, source=f"the barn in {stored.path}") for document in documents)
+    frame = frame.with_columns(barn_index=pl.col("settings").replace_strict(index_of, return_dtype=pl.Int32))
+
+    notes += dict.fromkeys(note for barn in barns for note in barn.notes)
+    if len({barn.zone.key for barn in barns}) > 1:
+        notes.append(
+            f"The barn's time zone was changed. The latest, {barns[-1].zone.key}, is used throughout."
+        )
+    if _herds_differ(frame):
+        notes.append(
+            "The units held different herds or methods at the same time, and the newer is used. "
+            "Configure them alike, or give --barn."
+        )
+    return Source(frame, barns, str(stored.path), tuple(notes))
+
+
+def _herds_differ(frame: pl.DataFrame) -> bool:
+    """Whether two units spent a whole day on different descriptions. Updating them in turn does not count."""
+    days = frame.group_by("unit", day=pl.col("time").dt.date()).agg(
+        oldest=pl.col("barn_index").min(), newest=pl.col("barn_index").max()
+    )
+    apart = days.group_by("day").agg(apart=pl.col("oldest").max() > pl.col("newest").min())
+    return apart["apart"].any()
+
+
+def _selected(source: Source, selection: Selection) -> Source:
+    frame, date = source.frame, source.local_date
+    if selection.units:
+        points = frame["unit"].unique().sort().to_list()
+        for name in selection.units:
+            if not any(Selection(units=(name,)).has_unit(point) for point in points):
+                raise InputError(f'{source.name}: there is no unit "{name}", only {", ".join(points)}.')
+        frame = frame.filter(pl.col("unit").is_in([point for point in points if selection.has_unit(point)]))
+    chosen = frame
+    if selection.first_day:
+        chosen = chosen.filter(date >= selection.first_day)
+    if selection.last_day:
+        chosen = chosen.filter(date <= selection.last_day)
+    if chosen.is_empty():
+        first, last = frame.select(first=date.min(), last=date.max()).row(0)
+        raise InputError(f"{source.name}: no samples on those days. They run from {first} to {last}.")
+    return replace(source, frame=chosen)

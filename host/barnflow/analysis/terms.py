@@ -1,0 +1,105 @@
+"""Each sample's share in a window's figures, from the core's formulae run over columns."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from barnflow.analysis.grid import Seconds
+from barnflow.barnfile import BarnFile
+from barnflow.barnfile.columns import COLUMNS, term_columns
+from barnflow.samples import HEADS
+from barnflow_core import flags
+from barnflow_core.air import Air
+from barnflow_core.balance import Terms
+from barnflow_core.barn import Barn
+from barnflow_core.clocktime import DAY_S
+from barnflow_core.emissions import excess_mg_m3
+from barnflow_core.heat_balance import Heat, given_off
+from barnflow_core.heaters import exhaust_at
+from barnflow_core.herd import GroupState, groups_at
+from barnflow_core.reading import Reading
+from barnflow_core.uncertainty import production_error
+
+# The formulae make many passing columns. At this length they stay in the processor's cache.
+_CHUNK_ROWS = 1 << 15
+
+
+def with_terms(samples: pl.DataFrame, barns: Sequence[BarnFile], gases: Sequence[str]) -> pl.DataFrame:
+    """Add the core's Terms and the rest to screened samples that have `local_s`. The order is kept."""
+    if len(barns) == 1:
+        return _of_barn(samples, barns[0].barn, gases)
+    parts = samples.with_row_index().partition_by("barn_index")
+    done = (_of_barn(part, barns[part["barn_index"][0]].barn, gases) for part in parts)
+    return pl.concat(done).sort("index").drop("index")
+
+
+def _of_barn(samples: pl.DataFrame, barn: Barn, gases: Sequence[str]) -> pl.DataFrame:
+    return pl.concat(_of_chunk(chunk, barn, gases) for chunk in samples.iter_slices(_CHUNK_ROWS))
+
+
+def _of_chunk(samples: pl.DataFrame, barn: Barn, gases: Sequence[str]) -> pl.DataFrame:
+    def column(name: str) -> Any:
+        return samples[name].to_numpy() if name in samples.columns else None
+
+    local_s = column("local_s")
+    clock_known = column("flags") & flags.CLOCK_UNSET == 0
+    readings = [
+        Reading(*(column(f"{head}_{name}") for name in ("co2_ppm", "temp_c", "rh_pct"))) for head in HEADS
+    ]
+    terms = term_columns(barn, local_s, readings[0], readings[1], clock_known, column("activity"))
+    inlet, outlet = (Air(air.temp_c, air.rh_pct, barn.pressure_kpa, COLUMNS) for air in readings)
+    herds = _DailyHerds(barn, local_s)
+    errors = [production_error(herd) for herd in herds.states]
+    expected = _given_off(barn, herds, terms, outlet, local_s, clock_known)
+
+    columns: dict[str, Any] = vars(terms) | {
+        "flags": terms.flags | column("flags"),
+        "common_sd": herds.spread([error.common_sd for error in errors]),
+        "daily_sd": herds.spread([error.daily_sd for error in errors]),
+        "inlet_vapour": inlet.vapour_fraction,
+        "outlet_vapour": outlet.vapour_fraction,
+        "expected_sensible_heat_w": expected.sensible_w,
+        "expected_water_kg_h": expected.water_kg_h,
+    }
+    # The two ends are kept apart, since an analyser that serves both reads them on different rows.
+    for gas in gases:
+        inlet_mg_m3, outlet_mg_m3 = (column(f"{head}_{gas}_mg_m3") for head in HEADS)
+        setting = barn.method.air
+        columns[f"{gas}_out"] = excess_mg_m3(0, outlet_mg_m3, setting, inlet, outlet, COLUMNS)
+        if inlet_mg_m3 is not None:
+            columns[f"{gas}_in"] = -excess_mg_m3(inlet_mg_m3, 0, setting, inlet, outlet, COLUMNS)
+    return samples.with_columns(pl.Series(name, values, nan_to_null=True) for name, values in columns.items())
+
+
+class _DailyHerds:
+    """The herd at noon of each day, for what changes too slowly to be worked out for each sample."""
+
+    def __init__(self, barn: Barn, local_s: Seconds) -> None:
+        changing = any(group.records for group in barn.groups)
+        days, self._day_of_sample = np.unique(local_s // DAY_S * changing, return_inverse=True)
+        self.states: list[list[GroupState]] = [groups_at(barn, int(day) * DAY_S + DAY_S // 2) for day in days]
+
+    def spread(self, daily: Sequence[float]) -> Any:
+        return np.array(daily, np.float64)[self._day_of_sample]
+
+    def hpu_share(self, animal: str) -> Any:
+        return self.spread(
+            [
+                sum(state.hpu for state in herd if state.animal == animal) / (sum(s.hpu for s in herd) or 1)
+                for herd in self.states
+            ]
+        )
+
+
+def _given_off(
+    barn: Barn, herds: _DailyHerds, terms: Terms, outlet: Air, local_s: Seconds, clock_known: Any
+) -> Heat:
+    """By the animals that are inside, whose heat follows their activity as their CO2 does, and by heaters."""
+    exhaust = exhaust_at(barn, local_s, clock_known, COLUMNS)
+    total = Heat(exhaust.heat_w, exhaust.water_kg_h)
+    for animal in sorted({group.animal for group in barn.groups}):
+        heat = given_off(animal, terms.hpu * terms.activity * herds.hpu_share(animal), outlet.temp_c, COLUMNS)
+        total = Heat(total.sensible_w + heat.sensible_w, total.water_kg_h + heat.water_kg_h)
+    return total

@@ -1,0 +1,214 @@
+"""The summary in plain words."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from barnflow.analysis.summary import DaysNeeded, Errors, FlagCount, Summary
+from barnflow.measures import amount_text, number_text
+from barnflow_core.heat_balance import LEAST_WARMING_K, LEAST_WETTING_G_M3
+
+# The guideline sets no limit. Beyond this factor either way, the usual losses are an unlikely cause.
+_FAR_OFF = 1.5
+
+_DOMINANT = {
+    "production": "The animals' CO2 production is the larger error, so better sensors would help little.",
+    "sensor": "The sensors are the larger error, because the CO2 difference is small.",
+    "mixing": "Disagreement between the measuring points is the largest error.",
+}
+
+
+class Paragraph(NamedTuple):
+    heading: str
+    lines: list[str]
+
+
+def paragraphs(summary: Summary, system: str = "si") -> list[Paragraph]:
+    parts = {
+        "Airflow": _airflow(summary, system),
+        "How sure": _errors(summary),
+        "More days": _days(summary),
+        "Flags": _flags(summary),
+        "Heat and moisture check": _heat(summary, system),
+        "Emissions": _emissions(summary, system),
+    }
+    return [Paragraph(heading, lines) for heading, part in parts.items() if (lines := list(part))]
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
+
+
+def _airflow(summary: Summary, system: str) -> Iterator[str]:
+    yield (
+        f"{summary.barn}, {summary.start:%Y-%m-%d %H:%M} to {summary.end:%Y-%m-%d %H:%M}: "
+        f"{counted(summary.samples, 'sample')} in {counted(summary.windows, 'window')} ({summary.window})."
+    )
+    if len(summary.points) > 1:
+        spread_ppm = summary.outlet_spread_ppm
+        how = "They never measured at the same time."
+        if spread_ppm is not None:
+            how = (
+                f"The outlets are averaged, and typically {spread_ppm:.0f} ppm apart. "
+                "The lowest inlet is used."
+            )
+        yield f"{len(summary.points)} measuring points: {', '.join(summary.points)}. {how}"
+    airflow = summary.airflow
+    if airflow is None:
+        yield "There is no mean airflow, as no 2 h window has a figure. The flags say why."
+        return
+    low, mean, high = (
+        amount_text(m3_h, "_m3_h", system)
+        for m3_h in (airflow.low_m3_h, airflow.ventilation_m3_h, airflow.high_m3_h)
+    )
+    yield f"The mean of the 2 h windows is {mean}, with a 95 % interval from {low} to {high}."
+    changes = (
+        ""
+        if airflow.air_changes_h is None
+        else f", or {number_text(airflow.air_changes_h)} air changes an hour"
+    )
+    yield (
+        f"That is {amount_text(airflow.ventilation_m3_h_head, '_m3_h_head', system)}, or "
+        f"{amount_text(airflow.ventilation_m3_h_hpu, '_m3_h_hpu', system)} (1000 W of animal heat){changes}."
+    )
+    if any(flag.name in ("no_difference", "reversed_difference") for flag in summary.flags):
+        yield (
+            "Windows with too little CO2 difference have no figure. If wind caused that, the mean is too low."
+        )
+
+
+def _errors(summary: Summary) -> Iterator[str]:
+    errors = summary.errors
+    if errors is None:
+        return
+    mixing = f", and the points' disagreement ±{errors.mixing_pct:.0f} %" if errors.mixing_pct else ""
+    yield (
+        f"In a typical window, production error is ±{errors.production_pct:.0f} % and sensor error "
+        f"±{errors.sensor_pct:.0f} %{mixing}. {_DOMINANT[errors.dominant]}"
+    )
+    total = summary.windows_with_figure
+    if 0 < errors.sensor_dominated_windows < total:
+        yield (
+            f"Sensor error exceeds production error in {errors.sensor_dominated_windows} of {total} windows."
+        )
+    yield _match_text(errors, summary)
+
+
+def _match_text(errors: Errors, summary: Summary) -> str:
+    if errors.matched_windows == summary.windows_with_figure:
+        return "The sensors are taken as matched."
+    if summary.outlet_spread_ppm is not None:
+        return "The sensors are taken as not matched, since a match does not reach from one point to another."
+    share = (
+        f" in {counted(summary.windows_with_figure - errors.matched_windows, 'window')}"
+        if errors.matched_windows
+        else ""
+    )
+    return f"The sensors are taken as not matched{share}. Matching them side by side shrinks their error."
+
+
+def _days(summary: Summary) -> Iterator[str]:
+    if summary.airflow is None or summary.errors is None:
+        return
+    needs = "; ".join(_need_text(need) for need in summary.days_needed)
+    yield (
+        f"The mean rests on {summary.airflow.days:.1f} days of figures. For the scatter between days, "
+        f"{needs}."
+    )
+    reach = "; ".join(_reach_text(need) for need in summary.days_needed)
+    yield (
+        f"A bias common to all days does not shrink with more days, and here it may be "
+        f"±{summary.errors.common_pct:.0f} %. With it, {reach}. Only a measured airflow shows that bias "
+        "(barnflow compare)."
+    )
+
+
+def _need_text(need: DaysNeeded) -> str:
+    more = f"{need.more_days} more" if need.more_days else "no more needed"
+    return f"±{need.margin_pct} % takes {counted(need.days, 'day')} ({more})"
+
+
+def _reach_text(need: DaysNeeded) -> str:
+    if need.days_with_bias is None:
+        return f"±{need.margin_pct} % is out of reach"
+    return f"±{need.margin_pct} % takes {need.days_with_bias} days ({need.more_days_with_bias} more)"
+
+
+def _flags(summary: Summary) -> Iterator[str]:
+    lacking = summary.windows - summary.windows_with_figure
+    line = f"Flagged: {summary.flagged_windows} of {counted(summary.windows, 'window')}."
+    if lacking:
+        line += f" Without a figure: {lacking}."
+    if summary.samples_left_out:
+        line += f" Samples left out: {summary.samples_left_out}. A window that has no others has no row."
+    yield line
+    yield from map(flag_text, summary.flags)
+
+
+def flag_text(flag: FlagCount) -> str:
+    counts = ((flag.windows, "window"), (flag.samples_left_out, "sample"))
+    where = ", ".join(counted(number, noun) for number, noun in counts if number)
+    return f"{flag.name} ({where}): {flag.meaning} {flag.advice}"
+
+
+def _heat(summary: Summary, system: str) -> Iterator[str]:
+    if summary.airflow is None:
+        return
+    check = summary.heat_check
+    balances = (
+        ("Water", "_kg_h", check.water_kg_h, check.expected_water_kg_h),
+        ("Sensible heat", "_w", check.sensible_heat_w, check.expected_sensible_heat_w),
+    )
+    needs = {
+        "Water": f"both humidities and temperatures, and a gain of {LEAST_WETTING_G_M3} g/m³",
+        "Sensible heat": f"both temperatures, and a rise of {LEAST_WARMING_K} K",
+    }
+    ratios = []
+    for what, ending, carried, expected in balances:
+        if carried is None or not expected:
+            yield f"{what}: not checked. That takes {needs[what]}."
+            continue
+        ratios.append(carried / expected)
+        yield (
+            f"{what}: this airflow carries out {amount_text(carried, ending, system)}, which is "
+            f"{100 * ratios[-1]:.0f} % of the {amount_text(expected, ending, system)} that should "
+            "be given off."
+        )
+    if ratios:
+        yield _heat_verdict(ratios)
+        if check.unconfirmed:
+            yield "How cattle divide their heat between the two is unconfirmed, so this check is rough."
+
+
+def _heat_verdict(ratios: list[float]) -> str:
+    if min(ratios) > _FAR_OFF:
+        return "That is far more than expected: the airflow may be overstated, or there are other sources."
+    if max(ratios) < 1 / _FAR_OFF:
+        return (
+            "That is far less than expected: the airflow may be understated, or the building takes the rest."
+        )
+    if min(ratios) < 1 / _FAR_OFF or max(ratios) > _FAR_OFF:
+        return (
+            "Only one is far off, whereas a wrong airflow would move both. Look at the temperature and "
+            "humidity sensors, wet floors, and heat lost through the walls."
+        )
+    return f"That is within a factor of {_FAR_OFF}. Walls, sun, wet floors and litter are not counted."
+
+
+def _emissions(summary: Summary, system: str) -> Iterator[str]:
+    for emission in summary.emissions:
+        low, mean, high = (
+            amount_text(g_h, "_g_h", system)
+            for g_h in (emission.low_g_h, emission.emission_g_h, emission.high_g_h)
+        )
+        yearly = amount_text(emission.emission_kg_head_year, "_kg_head_year", system)
+        inlet = (
+            ""
+            if emission.inlet_measured
+            else " The inlet was not measured and counts as 0, so this is too high."
+        )
+        yield f"{emission.gas.upper()}: {mean} (from {low} to {high}), or {yearly}.{inlet}"
+    if summary.emissions:
+        yield (
+            "The bounds are the airflow's alone. "
+            "The yearly figure assumes this rate in a barn that is never empty."
+        )

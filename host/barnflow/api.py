@@ -1,0 +1,152 @@
+"""The public Python API, which `barnflow` exports and docs/python.md describes."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias, TypedDict, Unpack
+
+import polars as pl
+
+from barnflow.analysis.balance import Balance
+from barnflow.analysis.lengths import PAPER_WINDOWS, parse_window
+from barnflow.analysis.source import Source, open_source
+from barnflow.analysis.summary import Summary, summarise
+from barnflow.errors import InputError
+from barnflow.readers.options import DateOrder, DecimalMark, FileOptions, TemperatureUnit
+from barnflow.store.selection import Selection
+
+if TYPE_CHECKING:
+    from barnflow.analysis.fitting import Fit
+
+AnyPath: TypeAlias = str | os.PathLike[str]
+Paths: TypeAlias = AnyPath | Sequence[AnyPath]
+
+
+class BarnflowWarning(UserWarning):
+    """A note on the input, such as rows that could not be read."""
+
+
+class Inputs(TypedDict, total=False):
+    """Where the samples come from. Each is the command line's option of that name."""
+
+    barn: AnyPath | None
+    db: AnyPath | None
+    outlet: Paths
+    inlet: Paths
+    inlet_ppm: float | None
+    matched: bool
+    barn_name: str | Sequence[str]
+    unit: str | Sequence[str]
+    first_day: date | str | None
+    last_day: date | str | None
+    point: str | None
+    columns: Mapping[str, str]
+    date_order: DateOrder | None
+    decimal: DecimalMark | None
+    temperature_unit: TemperatureUnit | None
+    encoding: str | None
+    sheet: str | None
+    file_timezone: str | None
+
+
+@dataclass(frozen=True)
+class Analysis:
+    windows: pl.DataFrame
+    summary: Summary
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    windows: pl.DataFrame
+    thresholds: pl.DataFrame
+    log_difference: pl.DataFrame
+    fit: "Fit | None"
+    notes: tuple[str, ...]
+
+
+def windows(files: Paths = (), *, window: str | None = None, **inputs: Unpack[Inputs]) -> pl.DataFrame:
+    """The table of `barnflow analyse`, unrounded. Each note on the input is a BarnflowWarning."""
+    balance = Balance(_source(files, inputs))
+    for note in balance.source.notes:
+        warnings.warn(note, BarnflowWarning, stacklevel=2)
+    return balance.windows(parse_window(window) if window else balance.default_window)
+
+
+def analyse(files: Paths = (), *, window: str | None = None, **inputs: Unpack[Inputs]) -> Analysis:
+    """The windows, their summary, and the notes on the input."""
+    balance = Balance(_source(files, inputs))
+    chosen = parse_window(window) if window else balance.default_window
+    return Analysis(balance.windows(chosen), summarise(balance, chosen), balance.source.notes)
+
+
+def compare(
+    files: Paths = (),
+    *,
+    window: str | Sequence[str] = (),
+    min_samples: int | None = None,
+    fit: bool = False,
+    curve: str = "sine",
+    split: str = "alternate",
+    **inputs: Unpack[Inputs],
+) -> Comparison:
+    """The tables of `barnflow compare`, unrounded."""
+    # These load SciPy, which takes longer than analysing a year.
+    from barnflow.analysis.comparison import compare_windows
+    from barnflow.analysis.fitting import fit_barn
+
+    chosen = [parse_window(text) for text in _names(window)] or PAPER_WINDOWS
+    source = _source(files, inputs)
+    tables = compare_windows(Balance(source, paired=True), chosen, min_samples)
+    return Comparison(
+        **{name: pl.DataFrame(rows, infer_schema_length=None) for name, rows in vars(tables).items()},
+        fit=fit_barn(source, chosen, curve, split, min_samples) if fit else None,
+        notes=source.notes,
+    )
+
+
+def _source(files: Paths, inputs: Inputs) -> Source:
+    if unknown := sorted(inputs.keys() - Inputs.__annotations__.keys()):
+        raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
+    options = FileOptions(
+        files=_paths(files),
+        outlets=_paths(inputs.get("outlet", ())),
+        inlets=_paths(inputs.get("inlet", ())),
+        inlet_ppm=inputs.get("inlet_ppm"),
+        columns=inputs.get("columns", {}),
+        date_order=inputs.get("date_order"),
+        decimal=inputs.get("decimal"),
+        temperature_unit=inputs.get("temperature_unit"),
+        encoding=inputs.get("encoding"),
+        sheet=inputs.get("sheet"),
+        file_timezone=inputs.get("file_timezone"),
+        point=inputs.get("point"),
+    )
+    selection = Selection(
+        _names(inputs.get("barn_name", ())),
+        _names(inputs.get("unit", ())),
+        _day(inputs.get("first_day")),
+        _day(inputs.get("last_day")),
+    )
+    barn, db = (Path(path) if path else None for path in (inputs.get("barn"), inputs.get("db")))
+    return open_source(options, barn, db, selection, inputs.get("matched", False))
+
+
+def _paths(given: Paths) -> tuple[Path, ...]:
+    return (Path(given),) if isinstance(given, str | os.PathLike) else tuple(map(Path, given))
+
+
+def _names(given: str | Sequence[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given)
+
+
+def _day(given: date | str | None) -> date | None:
+    if not isinstance(given, str):
+        return given and date(given.year, given.month, given.day)
+    try:
+        return date.fromisoformat(given)
+    except ValueError as error:
+        raise InputError(f'"{given}" is not a day; write it as YYYY-MM-DD.') from error
