@@ -51,7 +51,8 @@ module body() {
             rotate_extrude($fn = facets) for (step = [1 : louvres]) louvre(step * louvre_pitch);
             slab(0, height) {
                 at_each(screws) circle(d = 8, $fn = 12);
-                for (angle = [0 : 40 : 320]) rotate(angle + 10) translate([bore / 2 + 0.2, -1]) square([shell + 1, 2]);
+                // Close enough that the printer can bridge each louvre's curved root.
+                for (angle = [0 : 20 : 340]) rotate(angle + 10) translate([bore / 2 + 0.2, -1]) square([shell + 1, 2]);
             }
         }
         slab(-1, height + 1) at_each(screws) circle(d = screw_hole, $fn = 12);

@@ -76,7 +76,7 @@ def open_share(shell, elevation_deg):
     """Of straight paths that leave the inside of the wall at this angle, between two ribs."""
     slope = np.tan(np.radians(elevation_deg))
     paths = [rod([0, 29, z], [0, 60, z + 31 * slope], 1.2) for z in np.arange(3, 58, 2.5)]
-    turned = moved(shell, [0, 0, 0], [0, 0, 20])
+    turned = moved(shell, [0, 0, 0], [0, 0, 10])
     return np.mean([not collide(path, turned) for path in paths])
 
 
