@@ -8,8 +8,7 @@ of the clock is worth.
 from barnflow_core import events, flags
 from barnflow_core.clocktime import DAY_S
 from barnflow_core.record import SAMPLE, Record
-from barnflow_core.settings import OPTIONS
-from barnflow_core.visits import MILLION, Drift, Visit, best_drift, rounded, visits_of
+from barnflow_core.visits import LARGEST_DRIFT_PPM, MILLION, Drift, Visit, best_drift, rounded, visits_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,7 +22,8 @@ UNKNOWN = "unknown"  # it did not, and the line is a guess
 # More than any interval between samples, for an error that has no bound.
 UNBOUNDED_S = DAY_S
 
-_LONGEST_INTERVAL_S = OPTIONS["interval_s"][2]
+# Assumed of the time between two visits, where the log does not show it.
+_LONGEST_ABSENCE_S = 365 * DAY_S
 
 # What ends a run
 _SET = "set"
@@ -147,11 +147,11 @@ def _tie(runs: list[_Run], visits: dict[int, Visit]) -> None:
     for at in range(len(runs) - 2, -1, -1):
         run, following = runs[at], runs[at + 1]
         closer = visits.get(following.first.seq, following.closer)
-        if closer and run.end != _LOSS and _reaches(run, following, closer):
+        if closer and run.end != _LOSS and _reaches(run, closer):
             run.closer = closer
 
 
-def _reaches(run: _Run, following: _Run, closer: Visit) -> bool:
+def _reaches(run: _Run, closer: Visit) -> bool:
     """Whether the clock that `closer` found is the very one that timed this run."""
     if run.lost or not closer.since_s:
         return run.lost and not closer.since_s and run.end == _SET
@@ -159,11 +159,10 @@ def _reaches(run: _Run, following: _Run, closer: Visit) -> bool:
         return True
     if run.follows_opener or run.first.time_s < closer.since_s:
         return False
-    # That earlier setting's event is missing. It lies before this run, unless it fits in the hole after it.
-    hole_s = (following.first.seq - run.last.seq) * _LONGEST_INTERVAL_S
-    return run.end == _SET or (
-        not following.follows_opener and following.first.time_s - hole_s > closer.since_s
-    )
+    # That earlier setting's event is missing. If it came after this run, the clock was this far ahead then.
+    ahead_s = run.last.time_s - closer.since_s
+    drifted_s = run.last.time_s - run.opener.set_s if run.opener else _LONGEST_ABSENCE_S
+    return run.end == _SET or ahead_s * MILLION > abs(drifted_s) * LARGEST_DRIFT_PPM
 
 
 def _line(run: _Run, drift: Drift, visited_seq: int | None) -> Line | None:

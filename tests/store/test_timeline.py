@@ -138,6 +138,16 @@ def test_a_damaged_clock_event_is_made_up_for_by_the_next():
     assert_right(unit, after)
 
 
+def test_records_that_a_fast_clock_stamped_after_a_damaged_setting_are_not_taken_to_follow_it():
+    unit = visited(0.05, months=0)
+    unit.damage(unit.run(30 * DAY)[-1])
+    numbers = unit.run(HOUR)
+    unit.damage(unit.visit())
+    unit.run(30 * DAY)
+    unit.visit()
+    assert states(unit, numbers) == ["estimated"] * 4
+
+
 def test_a_hole_may_hide_a_second_power_loss():
     unit = visited(0.02)
     unit.lose_power(DAY)

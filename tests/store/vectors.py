@@ -33,6 +33,12 @@ _HISTORIES = {
     "two power losses": (0.02, [*_MONTH, ("run", DAY, 2), *_RESTART * 2, ("visit",)], [], 0),
     "a power loss with no drift known": (0.02, [("run", 3 * HOUR, 3), *_RESTART, ("visit",)], [], 0),
     "a damaged clock event": (0.02, _MONTH * 3, [4], 0),
+    "a hole on each side of a fast clock's last samples": (
+        0.05,
+        [_MONTH[0], ("run", HOUR, 2), ("visit",), *_MONTH],
+        [3, 6],
+        0,
+    ),
     "a damaged boot event": (0.02, [*_MONTH, *_RESTART * 2, ("visit",)], [9], 0),
     "wrapped, with a hole": (0.02, [("run", 200 * DAY, 8), ("visit",)], [5], 3),
     "the latest host is a year ahead": (0.02, [*_MONTH * 2, _MONTH[0], ("visit", _YEAR)], [], 0),

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _ENDINGS = ("csv", "json", "xlsx", "parquet")
 # Laying out a table takes about a millisecond a row, and nobody reads more than this on a screen.
 _MOST_TABLE_ROWS = 2000
+_MANY_SHEET_ROWS = 50_000
 
 
 @click.command("export")
@@ -44,6 +45,8 @@ def export_command(db: Path, selection: Selection, output_format: str | None, ou
 
     frame = export_frame(load_stored(db, selection).frame)
     if out:
+        if output_format == "xlsx" and frame.height > _MANY_SHEET_ROWS:
+            say("A workbook this large takes a while to write; .csv and .parquet are much quicker.")
         write_file(frame, out, WRITERS[output_format])
         say(f"Wrote {frame.height} samples to {out}.")
     elif output_format == "table":
