@@ -13,13 +13,11 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 from barnflow.cli.database import db_option
 from barnflow.cli.output import format_option, messages, print_object, say
-from barnflow.cli.reaching import Duration, Reach, reach_options
+from barnflow.cli.reaching import WATCHED_PACE, Reach, duration, edit_notes, reach_options
 from barnflow.cli.station import open_station
 from barnflow.flags import flags_in
 from barnflow.link.collecting import Collector
-from barnflow.link.configuring import edits_on_unit, listed
 from barnflow.link.deadlines import within
-from barnflow.link.errors import BadReply, NewerUnit
 from barnflow.link.station import Station
 from barnflow.link.syncing import Synced, sync
 from barnflow.link.visiting import Target, choose_unit, key_of, known_units
@@ -27,8 +25,6 @@ from barnflow.store import open_database
 from barnflow.store.database import Database
 from barnflow_core import flags
 
-# An emulated minute to a second, so that a person can follow it
-_WATCHED_PACE = 60
 # The unit's troubles that need a visit
 _NEEDS_CARE = flags.VOID & ~flags.CALIBRATING | flags.LOW_BATTERY | flags.LOG_FAILED | flags.NOT_CONFIGURED
 
@@ -68,8 +64,8 @@ def sync_command(db: Path, reach: Reach, output_format: str) -> None:
 @click.command("log")
 @db_option
 @click.option("--unit", "units", metavar="NAME", multiple=True, help="Only this unit; may be repeated.")
-@click.option("--every", "every_s", type=Duration(), help="Sync a unit this often, to spare its battery.")
-@click.option("--for", "for_s", type=Duration(), help="Stop after this long.")
+@click.option("--every", "every_s", type=duration, help="Sync a unit this often, to spare its battery.")
+@click.option("--for", "for_s", type=duration, help="Stop after this long.")
 def log_command(db: Path, units: tuple[str, ...], every_s: float | None, for_s: float | None) -> None:
     """Sync every unit whose key this computer has, whenever it wakes.
 
@@ -77,7 +73,7 @@ def log_command(db: Path, units: tuple[str, ...], every_s: float | None, for_s: 
     """
 
     async def main() -> None:
-        async with open_station(click.get_current_context(), None if for_s else _WATCHED_PACE) as station:
+        async with open_station(click.get_current_context(), None if for_s else WATCHED_PACE) as station:
             names = sorted({choose_unit(station, unit) for unit in units}) or known_units(station)
             for name in names:
                 key_of(station, name)
@@ -136,17 +132,7 @@ def _warnings(station: Station, synced: Synced) -> list[str]:
     lines = [
         f"{name}: {flag.meaning} {flag.advice}" for flag in flags_in(synced.status["flags"] & _NEEDS_CARE)
     ]
-    try:
-        edits = edits_on_unit(station, name, synced.settings)
-    except (BadReply, NewerUnit) as error:
-        return [*lines, str(error)]
-    if edits:
-        lines.append(f"The settings of {name} were changed from a phone or another computer:")
-        lines += listed(edits, "before", "now")
-        lines.append(
-            "The database has the change. To have it in barn.toml too, run: barnflow configure --pull"
-        )
-    return lines
+    return lines + edit_notes(station, name, synced.settings)
 
 
 @contextmanager

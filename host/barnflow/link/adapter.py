@@ -15,7 +15,7 @@ _NO_ADAPTER = (
 )
 _NO_SERVICE = (
     "This computer has no Bluetooth adapter, or its Bluetooth service is not running. "
-    "On Linux, install BlueZ and run: systemctl start bluetooth. To try barnflow without hardware: barnflow demo."
+    "On Linux, install BlueZ and run: systemctl start bluetooth. Without hardware, try barnflow demo."
 )
 _OFF = "Bluetooth is turned off. Turn it on in the system's settings (on Linux: bluetoothctl power on)."
 _PERMISSION_MENDS = {
@@ -28,7 +28,7 @@ _DENIED = "barnflow has no permission to use Bluetooth. " + _PERMISSION_MENDS.ge
 
 _BY_REASON = {
     Reason.NO_BLUETOOTH: _NO_ADAPTER,
-    Reason.NO_BLE_CENTRAL_ROLE: "This adapter cannot do Bluetooth Low Energy. Use one of version 4.0 or later.",
+    Reason.NO_BLE_CENTRAL_ROLE: "This adapter has no Bluetooth Low Energy. Use one of version 4.0 or later.",
     Reason.POWERED_OFF: _OFF,
     Reason.DENIED_BY_USER: _DENIED,
     Reason.DENIED_BY_SYSTEM: _DENIED,

@@ -83,7 +83,7 @@ class Client:
         await self._session.ask("it to agree to live results", protocol.LIVE, bytes([on]))
 
     async def next_result(self, wait_s: float) -> Record | None:
-        """After `live`: the next sample's record, or None. The unit hangs up after a minute with no command."""
+        """After `live`: the next sample's record, or None. An idle connection is dropped."""
         body = await self._session.next_result(wait_s)
         return None if body is None else record.unpack(*self._session.parsed(protocol.split_numbered, body))
 

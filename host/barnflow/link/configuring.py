@@ -92,7 +92,7 @@ def _keep_edits(
     lines = [
         f"The settings of {name} {how}, and {source} would undo this:",
         *listed(lost, f"in {source}", "on the unit"),
-        f"Nothing was sent. Add --pull to take the unit's values into {source}, or --force to overwrite them.",
+        "Nothing was sent. Add --pull to take the unit's values into the file, or --force to overwrite them.",
     ]
     raise EditedElsewhere("\n".join(lines))
 
@@ -110,8 +110,8 @@ async def _keep_early_herd(client: Client, true_from: str, source: str) -> None:
     if first_s - DAY_S < midnight_s(true_from):
         raise InputError(
             f"{source}: the herd records fit on a unit only from {true_from} on. But {client.name} has older "
-            "samples and no settings, so the database would have no herd for those. First configure it with a "
-            "copy of the file that has only the records of that time, and then with this one."
+            "samples and no settings, so the database would have no herd for those. First configure it with "
+            "a copy of the file that has only the records of that time, and then with this one."
         )
 
 

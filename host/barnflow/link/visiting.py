@@ -43,7 +43,7 @@ class Target:
     tell: Tell = tell_nobody
 
     async def visit(self, job: Callable[[Client], Awaitable[T]], progress: Callable[[], int] = int) -> T:
-        """Run `job`, again from its start after each lost link. It goes on for as long as `progress` grows."""
+        """Run `job`, again from its start after each lost link. It goes on while `progress` grows."""
         key_of(self.station, self.name)
         self.tell(
             f"Waiting up to {span_text(self.wait_s)} for {self.name} to wake. Its button wakes it at once."
@@ -92,14 +92,18 @@ def known_units(station: Station) -> list[str]:
 
 def choose_unit(station: Station, given: str | None) -> str:
     """The unit that is meant by a name, by the start of a known one's digits, or by none."""
-    typed = (given or "").strip().lower().removeprefix(advert.NAME_PREFIX)
-    start = advert.NAME_PREFIX + typed
-    if UNIT_NAME.fullmatch(start):
-        return start
-    known = known_units(station)
-    fitting = [name for name in known if name.startswith(start)]
+    typed = _typed(given)
+    return typed if UNIT_NAME.fullmatch(typed) else choose_among(known_units(station), given)
+
+
+def choose_among(known: list[str], given: str | None) -> str:
+    fitting = [name for name in known if name.startswith(_typed(given))]
     if len(fitting) == 1:
         return fitting[0]
     if fitting:
         raise InputError(f"There are several units: {', '.join(fitting)}. Choose one with --unit.")
     raise InputError(f'--unit: no unit is called "{given}". This computer knows {", ".join(known)}.')
+
+
+def _typed(given: str | None) -> str:
+    return advert.NAME_PREFIX + (given or "").strip().lower().removeprefix(advert.NAME_PREFIX)
