@@ -82,6 +82,8 @@ def test_no_remark_swallows_a_row(read, remarks):
         ("2024-01-14T00:15:00+01:00,,,,,\n", "1 row left out, with a time but no reading (row 5)"),
         ("2024-01-14T00:15:00+01:00,420,5,1250,20,60,9000\n", "more cells than the header has names (row 5)"),
         ("2024-01-14T00:15:00+01:00,420,125", "the file ends in the middle of it (row 5)"),
+        ('2024-01-14T00:15:00+01:00,420,1250,20,60,"90', "the file ends in the middle of it (row 5)"),
+        ('2024-01-14T00:15:00+01:00,420,"', "the file ends in the middle of it (row 5)"),
         ("1970-01-01T00:05:00Z,420,1250,20,60,9000\n", "cannot be read (row 5"),
         (f"{CLEAN[0]}\n", 'cannot be read (row 5: "time")'),
         (f"{CLEAN[1]}\n", "1 row duplicating an earlier time and its readings, counted once (row 5)"),

@@ -58,8 +58,19 @@ def test_midnight_in_each_spelling(read, text):
     assert column(read(timed(text)), "time") == [utc(2024, 1, 30, 23, 0)]
 
 
-def test_the_day_may_have_its_own_column(read):
-    content = ["Datum;Uhrzeit;inlet_co2_ppm;outlet_co2_ppm", "31.01.2024;14:05;420;900"]
+@pytest.mark.parametrize(
+    ("names", "cells"),
+    [
+        ("Datum;Uhrzeit", "31.01.24;14:05"),
+        ("Date;Clock", "31/01/24;14:05"),
+        ("Date;Time;AM/PM", "2024-01-31;02:05;PM"),
+        ("Date;Time;Time zone", "2024-01-31;13:05;UTC"),
+        ("Time;Timezone", "2024-01-31 07:05;America/Chicago"),
+        ("Time;UTC offset", "2024-01-31 15:05+02:00;+02:00"),
+    ],
+)
+def test_a_time_may_be_spread_over_several_columns(read, names, cells):
+    content = [f"{names};inlet_co2_ppm;outlet_co2_ppm", f"{cells};420;900"]
     assert column(read(content), "time") == [utc(2024, 1, 31, 13, 5)]
 
 
@@ -105,6 +116,7 @@ def test_visits_on_the_first_of_each_month_are_not_taken_for_days_in_a_row(read)
             "do not agree",
         ),
         (timed("2024-12-01 10:00:00", "13/01/2024 10:00"), "swapped their day and month"),
+        (timed(*["2024-01-13"] * 24), "lost their .* time of day"),
         (timed("10:00", "10:05"), "not a date and time"),
         (timed("2024-03-31 01:30", "2024-03-31 02:30"), "row 3: .*never was.*--file-timezone"),
         (timed("2024-07-01 10:00", header="Date-Time (CET)"), "header says CET.*--file-timezone"),

@@ -123,6 +123,8 @@ def test_a_doubtful_temperature_unit_asks_for_the_option(read, header, cell, cel
         (outlet("0.125", "0.13"), "no usable CO2.*another unit"),
         (outlet("", ""), "is empty"),
         (outlet("2300", header="outlet CO2 (mg/m3)"), "Convert it to ppm"),
+        (outlet("2300", header="outlet CO2 (mg/m?)"), "Convert it to ppm"),
+        (outlet("1800", header="outlet CO2, mV"), "Convert it to ppm"),
         (table("outlet_co2_ppm", "950"), "several columns could be outlet_co2_ppm.*outlet_co2_ppm=3"),
         (["time,CO2 in,CO2 out", "2024-01-13 10:00Z,900,420"], "which CO2 column is the inlet"),
         (["time,CO2", "2024-01-13 10:00Z,900"], "one logger's CO2. Give it as --outlet"),

@@ -126,8 +126,8 @@ class Chooser:
             self._notes.add(f"{quoted(column.header)} names no unit, and is read as m³/h.")
         if quantity is CO2 and (column.measure or usual).ending != usual.ending:
             raise self._notes.error(
-                f"{quoted(column.header)} is a mass per volume, whose ppm depend on the temperature and "
-                "pressure that it is stated for. Convert it to ppm: at 20 °C and sea level, divide mg/m³ "
+                f"{quoted(column.header)} is in a unit whose ppm depend on the sensor, or on the temperature "
+                "and pressure that it is stated for. Convert it to ppm: at 20 °C and sea level, divide mg/m³ "
                 "by 1.83."
             )
         if column.measure is None and quantity.any_words and quantity is not CO2:

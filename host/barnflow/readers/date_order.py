@@ -57,10 +57,12 @@ Readings = dict[DateOrder, list[date | None]]
 
 
 def _by_the_file(days: list[Day], read: Readings, orders: list[DateOrder], notes: Notes) -> DateOrder:
+    # A two-digit year in front is so rare that it counts only where no other order fits as well.
+    orders = [order for order in orders if order != "ymd"] or orders
     if all(read[order] == read[orders[0]] for order in orders):
         return orders[0]
     # No country that writes its dates with points puts the month first.
-    if "dmy" in orders and "ymd" not in orders and all("." in day.text for day in days):
+    if "dmy" in orders and all("." in day.text for day in days):
         return "dmy"
     at = next(at for at in range(len(days)) if len({read[order][at] for order in orders}) > 1)
     choices = " or ".join(f"--date-order {order} for {_spelled(read[order][at])}" for order in orders)

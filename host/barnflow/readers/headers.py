@@ -20,6 +20,7 @@ _DATE = r"date|datum|dato|fecha|data"
 _TIME = (
     r"time|datetime|timestamp|zeit|uhrzeit|zeitstempel|tid|tidspunkt|klokken|tijd|heure|horodatage|hora|ora"
 )
+ZONE_WORDS = r"(time ?)?zone|tz|(utc|gmt) offset|zeitzone"
 _NOT_THE_TIME = r"zone|elapsed|run|up|duration|since|flag|flags|estimated|source|export|exported"
 _NOT_A_LEVEL = (
     r"min|max|minimum|maximum|std|stdev|sd|se|error|delta|diff|difference|flux|production|emission|rate|"
@@ -93,6 +94,8 @@ def _is_about_the_air(quantity: Quantity, measure: Measure | None, rest: str) ->
 
 
 def _moment(words: str) -> Meaning | None:
+    if re.fullmatch(ZONE_WORDS, words):
+        return None
     if take(_NOT_THE_TIME, words)[0] and not take("utc|gmt", words)[0]:
         return None
     if take(_TIME, words)[0]:

@@ -36,15 +36,11 @@ def tell_stuck(frame: pl.DataFrame, notes: Notes) -> None:
         runs = frame[name].rle().struct.unnest()
         if runs.height < _LIVE_CHANGES or not (runs["len"] >= _STUCK_ROWS).any():
             continue
-        runs = (
-            runs.with_columns(end=pl.col("len").cum_sum()).filter(pl.col("len") >= _STUCK_ROWS).drop_nulls()
-        )
-        first, last = frame[runs["end"] - runs["len"]], frame[runs["end"] - 1]
-        for run in (
-            runs.with_columns(first["row"]).filter(last["time"] - first["time"] >= _STUCK_FOR).head(3).rows()
-        ):
-            length, ppm, _, row = run
+        long = runs.with_columns(end=pl.col("len").cum_sum()).filter(pl.col("len") >= _STUCK_ROWS)
+        first, last = frame[long["end"] - long["len"]], frame[long["end"] - 1]
+        stuck = long.with_columns(first["row"]).filter(last["time"] - first["time"] >= _STUCK_FOR)
+        for length, ppm, _, row in stuck.drop_nulls().head(3).rows():
             notes.add(
-                f"the {head} CO2 stays at exactly {ppm:g} ppm for {length} rows from row {row}. The sensor may "
-                "be stuck or at the top of its range. The rows are used, so empty them if it was."
+                f"the {head} CO2 stays at exactly {ppm:g} ppm for {length} rows from row {row}. The sensor "
+                "may be stuck or at the top of its range. The rows are used, so empty them if it was."
             )

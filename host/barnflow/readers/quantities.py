@@ -31,6 +31,7 @@ FAHRENHEIT = Measure("c", 5 / 9, -160 / 9)
 
 _PPM = {r"ppmv?|umol mol( 1)?": Measure("ppm"), r"ppbv?|nmol mol( 1)?": Measure("ppm", 1e-3)}
 _MG_M3 = {r"mg (per )?n?m ?3": Measure("mg_m3"), r"ug (per )?n?m ?3": Measure("mg_m3", 1e-3)}
+_NOT_A_FRACTION = {r"[mu]?g (per )?n?m ?3|[mu]g|mmol|mv|ma|volts?|k?pa": Measure("other")}
 _PERCENT = r"pct|percent"
 _HOUR = r"(per )?(h|hr|hour)( 1)?"
 
@@ -43,7 +44,7 @@ def _gas(name: str, pattern: str) -> Quantity:
 CO2 = Quantity(
     "co2",
     r"co ?2|carbon ?dioxide|kohlendioxid|kuldioxid|kooldioxide|dioxyde de carbone|dioxido de carbono",
-    _PPM | {rf"(vol )?({_PERCENT})( vol)?": Measure("ppm", 1e4)} | _MG_M3,
+    _PPM | {rf"(vol )?({_PERCENT})( vol)?": Measure("ppm", 1e4)} | _NOT_A_FRACTION,
     # Outdoor air has over 400 ppm, and no working sensor is off by half of that. Most end at 40 000.
     200,
     40_000,
@@ -98,7 +99,12 @@ QUANTITIES = (
 def folded(text: str) -> str:
     """Lower-case words with one space between them: "CO₂(ppm)" is "co2 ppm", and "AirTemp" "air temp"."""
     # A degree sign, a subscript or a cube comes out as anything at all in another code page.
-    text = re.sub(r"[^\x00-\x7f]+(?=[CFcf]\b)", " ", text).replace("CO?", "CO2").replace("%", " pct ")
+    text = (
+        re.sub(r"[^\x00-\x7f]+(?=[CFcf]\b)", " ", text)
+        .replace("CO?", "CO2")
+        .replace("/m?", "/m3")
+        .replace("%", " pct ")
+    )
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)
     text = unicodedata.normalize("NFKD", text).casefold().replace("μ", "u")
     return " ".join(re.findall(r"[^\W_]+", "".join(c for c in text if not unicodedata.combining(c))))

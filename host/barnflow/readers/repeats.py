@@ -34,10 +34,12 @@ def merge_repeats(frame: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     merged = rows.group_by(key, maintain_order=True).agg(
         pl.when(columns.min() == columns.max()).then(columns.min()).otherwise(columns.mean()),
         pl.col("flags").bitwise_or(),
-        pl.selectors.by_name("row", require_all=False).max(),
+        pl.selectors.by_name("row", require_all=False).min(),
         clash=pl.any_horizontal(columns.min() != columns.max()).fill_null(False),
     )
-    _tell(merged, single.height + merged.height, notes)
+    again = rows.filter(~pl.struct(key).is_first_distinct())
+    clashes = merged.select(*key, "clash")
+    _tell(again.join(clashes, on=key, nulls_equal=True, maintain_order="left"), frame.height, notes)
     return pl.concat([single, merged.select(frame.columns)]).sort("time", maintain_order=True)
 
 
@@ -70,25 +72,26 @@ def _one_of_each_record(frame: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     return kept
 
 
-def _tell(merged: pl.DataFrame, times: int, notes: Notes) -> None:
-    clashes = merged.filter("clash")
-    if clashes.height > max(_FEW, _MOST_CLASHES * times):
-        in_a_file = (
+def _tell(again: pl.DataFrame, total: int, notes: Notes) -> None:
+    """`again` has the rows that repeat an earlier one, each with "clash"."""
+    clashes, in_a_file = again.filter("clash"), "row" in again.columns
+    if clashes.height > max(_FEW, _MOST_CLASHES * total):
+        mend = (
             "If the rows come from several points, give --column unit=HEADER. If the times have lost their "
             "seconds, AM and PM or time of day, export the file again."
+            if in_a_file
+            else "These are different points, so name them apart."
         )
         raise notes.error(
-            f"{clashes.height} of {times} times have several rows with different readings. "
-            + (in_a_file if "row" in merged.columns else "These are different points, so name them apart."),
-            clashes["row"][0] if "row" in merged.columns else None,
+            f"{clashes.height} of {total} rows repeat an earlier time with different readings. {mend}",
+            clashes["row"][0] if in_a_file else None,
         )
     for rows, text in (
-        (merged.filter(~pl.col("clash")), "duplicating an earlier time and its readings, counted once"),
+        (again.filter(~pl.col("clash")), "duplicating an earlier time and its readings, counted once"),
         (clashes, "duplicating an earlier time with conflicting readings, of which the mean is used"),
     ):
-        if "row" in rows.columns:
+        if in_a_file:
             notes.about_rows(text, rows["row"].sort())
         elif rows.height:
-            notes.add(
-                f"{counted(rows.height, 'row')} {text} (first at {rows['time'][0]:%Y-%m-%d %H:%M} UTC)."
-            )
+            first = f"{rows['time'][0]:%Y-%m-%d %H:%M} UTC"
+            notes.add(f"{counted(rows.height, 'row')} {text} (first at {first}).")

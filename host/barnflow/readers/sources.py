@@ -27,12 +27,10 @@ def read_sources(options: FileOptions, timezone: str | None) -> Samples:
     # With an inlet and no --outlet, the FILEs are what the inlet is for.
     paired = () if inlet_given and not options.outlets else options.files
     outlets = reader.read(options.outlets or (options.files if inlet_given else ()), "outlet")
-    files = [reader.paired(file) for file in reader.read(paired, None)]
-    if inlet_given:
-        files += reader.with_inlet(outlets)
-    else:
-        files += [reader.paired(file) for file in outlets]
+    files = reader.read(paired, None) + (reader.with_inlet(outlets) if inlet_given else outlets)
     reader.check_mappings()
+    for file in files:
+        _check_paired(file)
     points = gather(files, "outlet", options.point)
     return Samples(conform(points.frame), (*reader.notes, *points.notes), points.named_by_file)
 
@@ -77,14 +75,6 @@ class _Reader:
             self.notes += notes.lines
         return files
 
-    def paired(self, file: FileRows) -> FileRows:
-        if "inlet_co2_ppm" not in file.frame.columns:
-            raise InputError(
-                f"{file.path}: there is no inlet CO2: no column is inlet_co2_ppm. Add --inlet FILE or "
-                "--inlet-ppm N, or name the column with --column inlet_co2_ppm=HEADER."
-            )
-        return file
-
     def with_inlet(self, outlets: list[FileRows]) -> list[FileRows]:
         if (ppm := self._options.inlet_ppm) is not None:
             self.notes.append(f"The inlet is taken as {ppm:g} ppm, so every result is flagged fixed_inlet.")
@@ -111,3 +101,11 @@ def _check_two_loggers(frame: pl.DataFrame, notes: Notes) -> None:
     difference = (frame["outlet_co2_ppm"] - frame["inlet_co2_ppm"]).drop_nulls()
     if (difference < 0).sum() > 0.9 * len(difference):
         notes.add("the inlet nearly always has more CO2 than the outlet. Are --inlet and --outlet swapped?")
+
+
+def _check_paired(file: FileRows) -> None:
+    if "inlet_co2_ppm" not in file.frame.columns:
+        raise InputError(
+            f"{file.path}: there is no inlet CO2: no column is inlet_co2_ppm. Add --inlet FILE or "
+            "--inlet-ppm N, or name the column with --column inlet_co2_ppm=HEADER."
+        )

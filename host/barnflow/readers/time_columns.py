@@ -2,10 +2,18 @@
 
 import re
 
-from barnflow.readers.headers import Column
+from barnflow.readers.headers import ZONE_WORDS, Column
 from barnflow.readers.layout import Layout, column_preview
 from barnflow.readers.notes import Notes, listed
-from barnflow.readers.spellings import is_stamp
+from barnflow.readers.quantities import folded
+from barnflow.readers.spellings import DATE, HALF_DAY, is_stamp
+
+# A spreadsheet gives a date as its midnight, and a time of day as one on the last day of 1899.
+NO_DAY = r"^1899-12-3[01] "
+_DAY = rf"(?:{DATE})(?: 00:00:00)?"
+_CLOCK = rf"(?:{NO_DAY})?\d\d?:\d\d(?::\d\d)?(?: ?{HALF_DAY})?"
+# A time with no offset after it.
+_BARE = rf"(?:[^:]*\d:\d\d(?::\d\d)?(?:[.,]\d+)?)(?: ?{HALF_DAY})?"
 
 
 def best_time(layout: Layout, columns: list[Column]) -> Column:
@@ -19,16 +27,31 @@ def best_time(layout: Layout, columns: list[Column]) -> Column:
 
 
 def settle_time(layout: Layout, chosen: dict[str, Column], notes: Notes) -> None:
-    """Leaves "time" in `chosen`, and "date" only if the time needs it."""
+    """Leaves "time" in `chosen`, with those of "date", "half" and "zone" that it needs."""
+    columns = [Column(index, header) for index, header in enumerate(layout.headers)]
     if "date" in chosen and ("time" not in chosen or _is_dated(layout, chosen["time"])):
         chosen.setdefault("time", chosen.pop("date"))
-    if "time" in chosen:
-        return
-    columns = [Column(index, header) for index, header in enumerate(layout.headers)]
-    dated = [column for column in columns if _is_dated(layout, column)]
-    if len(dated) != 1:
-        raise notes.error(f"no time column found among {listed(layout.names)}. Give --column time=HEADER.")
-    chosen["time"] = dated[0]
+    if "time" not in chosen:
+        dated = [column for column in columns if _is_dated(layout, column)]
+        if len(dated) != 1:
+            raise notes.error(
+                f"no time column found among {listed(layout.names)}. Give --column time=HEADER."
+            )
+        chosen["time"] = dated[0]
+    clocks = [column for column in columns if _holds(layout, column, _CLOCK)]
+    if "date" not in chosen and len(clocks) == 1 and _holds(layout, chosen["time"], _DAY):
+        chosen["date"], chosen["time"] = chosen["time"], clocks[0]
+    is_bare = _holds(layout, chosen["time"], _BARE)
+    for column in columns if is_bare else ():
+        if _holds(layout, column, HALF_DAY):
+            chosen["half"] = column
+        elif re.fullmatch(ZONE_WORDS, folded(column.header)) and column_preview(layout, column.at):
+            chosen["zone"] = column
+
+
+def _holds(layout: Layout, column: Column, pattern: str) -> bool:
+    cells = column_preview(layout, column.at)[:5]
+    return bool(cells) and all(re.fullmatch(pattern, cell, re.IGNORECASE) for cell in cells)
 
 
 def _is_dated(layout: Layout, column: Column) -> bool:

@@ -11,6 +11,7 @@ from barnflow.readers.notes import Notes, quoted
 from barnflow.readers.options import FileOptions
 from barnflow.readers.spellings import YEARS
 from barnflow.readers.stamps import read_stamps
+from barnflow.readers.time_columns import NO_DAY
 from barnflow.readers.vendors import Vendor
 
 _FIRST = datetime(YEARS.start, 1, 1, tzinfo=UTC)
@@ -38,6 +39,12 @@ class TimeReader:
     def read(self, cells: pl.DataFrame, columns: Mapping[str, Column], units: pl.Series) -> pl.DataFrame:
         """Gives "time", null where it cannot be read, "guessed", and the "text" that it was read from."""
         header = " ".join(columns[name].header for name in ("date", "time") if name in columns)
+        if "zone" in columns:
+            # A zone's name has no one offset, so it counts as the header's, for the whole file.
+            named = cells[str(columns["zone"].at)].drop_nulls().unique()
+            if len(named) == 1 and isinstance(zones.zone_named(named[0], []), str):
+                header = f"{header} {named[0]}"
+                columns = {name: column for name, column in columns.items() if name != "zone"}
         frame = cells.select("row", text=_text(columns), unit=units)
         stamps = read_stamps(frame, header, self._order, self._stated or self._barn, self._notes)
         frame = frame.hstack(stamps)
@@ -74,10 +81,15 @@ class TimeReader:
 
 
 def _text(columns: Mapping[str, Column]) -> pl.Expr:
-    time = pl.col(str(columns["time"].at))
-    if "date" not in columns:
-        return time
-    # A spreadsheet gives a date as its midnight, and a time of day as one on the last day of 1899.
-    day = pl.col(str(columns["date"].at)).cast(pl.String).str.strip_chars()
-    clock = time.cast(pl.String).str.strip_chars().str.replace(r"^1899-12-3[01] ", "")
-    return day.str.replace(r"[ T]\d\d?:\d\d(:\d\d)?(\.0+)?$", "") + " " + clock
+    """The time with its parts put together. One that is whole already keeps its type."""
+    parts = {
+        name: pl.col(str(columns[name].at)).cast(pl.String).str.strip_chars()
+        for name in ("date", "time", "half", "zone")
+        if name in columns
+    }
+    if len(parts) == 1:
+        return pl.col(str(columns["time"].at))
+    if "date" in parts:
+        parts["date"] = parts["date"].str.replace(r"[ T]\d\d?:\d\d(:\d\d)?(\.0+)?$", "")
+        parts["time"] = parts["time"].str.replace(NO_DAY, "")
+    return pl.concat_str(parts.values(), separator=" ")
