@@ -9,7 +9,7 @@ import click
 
 from barnflow.cli import Globals
 from barnflow.cli.output import say
-from barnflow.cli.station import _unit_folders
+from barnflow.cli.station import unit_folders
 from barnflow.errors import InputError
 from barnflow.link.visiting import choose_among
 
@@ -53,7 +53,7 @@ def _emulated_unit(name: str | None) -> Iterator["Unit | None"]:
         return
     from barnflow_emulator.unit import Unit
 
-    units = {unit.name: unit for unit in map(Unit, _unit_folders(folder))}
+    units = {unit.name: unit for unit in map(Unit, unit_folders(folder))}
     with units[choose_among(sorted(units), name)] as unit:
         yield unit
 

@@ -1,0 +1,138 @@
+"""What is wired to the pads: two heads behind their cable buffers, the button, the LED and USB."""
+
+from .air import Air
+from .battery import USB, Battery
+from .chips import Head
+from .meter import BUFFERS, LED, Meter
+from .pads import PULL_UP, Pads
+from .timeline import SECOND_US, Timeline
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_BUFFERS_READY_US = 1000
+# sensor: the voltage lost in 30 m of cable, and how long its supply switch stays on with a floating input
+_BUILDS = {"scd30": (0.28, 2 * SECOND_US), "sunrise": (0.22, 0)}
+
+
+class Cable:
+    def __init__(self, place: str, pins: dict[str, int], head: Head) -> None:
+        self.place = place
+        self.sda = pins[place.upper() + "_SDA"]
+        self.scl = pins[place.upper() + "_SCL"]
+        self.enable = pins[place.upper() + "_ENABLE"]
+        self.head = head
+        self.enabled = False
+        self.scl_pulled_low = False
+
+
+class Wiring:
+    def __init__(
+        self,
+        timeline: Timeline,
+        meter: Meter,
+        battery: Battery,
+        setup: "dict[str, Any]",
+        state: "dict[str, Any]",
+    ) -> None:
+        self.pins: dict[str, int] = setup["pins"]
+        self.pads = Pads(state.get("held", []), self._follow)
+        self.button_until_us: int = state.get("button_until_us", 0)
+        self.cables: list[Cable] = []
+        self._timeline = timeline
+        self._meter = meter
+        self._battery = battery
+        self._drop_v, self._floating_us = _BUILDS[setup["sensor"]]
+        self._supply_v = 0.0
+        self._buffers_since_us: int | None = None
+        self._air: Air | None = None
+        self.fit_heads(setup, state.get("heads", {}))
+        for pad in self.pads.held:
+            self._follow(pad)
+
+    def fit_heads(self, setup: "dict[str, Any]", states: "dict[str, Any]") -> None:
+        """Put the same heads into new air, or give them other faults."""
+        if self._air:
+            self._air.close()
+        self._air = Air(setup["track"], setup["placements"])
+        self.cables = []
+        for place in ("inlet", "outlet"):
+            head_state, enabled, self._supply_v = states.get(place, (None, False, 0.0))
+            faults = setup["sensor_faults"]
+            head = Head(setup["sensor"], place, self._air, setup["seed"], setup["ideal"], faults, head_state)
+            self.cables.append(Cable(place, self.pins, head))
+            self._power(self.cables[-1], enabled)
+            self._follow(self.cables[-1].enable)
+
+    def head_states(self) -> "dict[str, Any]":
+        return {cable.place: (cable.head.state(), cable.enabled, self._supply_v) for cable in self.cables}
+
+    def state(self) -> "dict[str, Any]":
+        held = list(self.pads.held.items())
+        return {"held": held, "button_until_us": self.button_until_us, "heads": self.head_states()}
+
+    def supply(self, supply_v: float) -> None:
+        self._supply_v = max(0.0, supply_v - self._drop_v)
+        for cable in self.cables:
+            self._power(cable, cable.enabled and supply_v > 0)
+
+    def heads_mc(self) -> float:
+        return sum(cable.head.charge_mc(self._timeline.now_us) for cable in self.cables)
+
+    def reached(self, scl: int, sda: int) -> Cable | None:
+        """The cable on these two pads, if its buffers pass signals."""
+        for cable in self.cables:
+            if cable.scl == scl and cable.sda == sda and self._buffers_ready():
+                return cable
+        return None
+
+    def level(self, pad: int) -> int:
+        driven = self.pads.driven(pad)
+        if driven is not None:
+            return driven
+        if pad == self.pins["BUTTON"]:
+            return int(self._timeline.now_us >= self.button_until_us)
+        if pad == self.pins["USB_SENSE"]:
+            return int(self._battery.supply == USB)
+        for cable in self.cables:
+            if pad in (cable.scl, cable.sda):
+                return int(not self._line_low(cable, pad))
+        return int(self.pads.pulls.get(pad) == PULL_UP)
+
+    def _line_low(self, cable: Cable, pad: int) -> bool:
+        if not self._buffers_ready():
+            return False
+        # A head's pull-ups hang on its enable.
+        return not cable.enabled or (pad == cable.sda and cable.head.sda_low(self._timeline.now_us))
+
+    def _buffers_ready(self) -> bool:
+        since_us = self._buffers_since_us
+        return since_us is not None and self._timeline.now_us - since_us >= _BUFFERS_READY_US
+
+    def _follow(self, pad: int) -> None:
+        level, now_us = self.pads.driven(pad), self._timeline.now_us
+        if pad == self.pins["LED"]:
+            self._meter.switch(LED, level == 1, now_us)
+        elif pad == self.pins["BUFFER_ENABLE"]:
+            self._meter.switch(BUFFERS, level == 1, now_us)
+            self._buffers_since_us = (self._buffers_since_us or now_us) if level else None
+        for cable in self.cables:
+            if pad == cable.enable:
+                self._follow_enable(cable, level)
+            elif pad == cable.scl:
+                if cable.scl_pulled_low and level != 0 and self._buffers_ready():
+                    cable.head.clock_pulse(now_us)
+                cable.scl_pulled_low = level == 0
+        self._timeline.excuse()
+
+    def _follow_enable(self, cable: Cable, level: int | None) -> None:
+        if level is None and cable.enabled and self._floating_us:
+            self._timeline.after(cable.place, self._floating_us, lambda: self._power(cable, False))
+        else:
+            self._timeline.cancel(cable.place)
+            self._power(cable, level == 1)
+
+    def _power(self, cable: Cable, enabled: bool) -> None:
+        cable.enabled = enabled
+        cable.head.power(self._timeline.now_us, enabled, self._supply_v)

@@ -1,0 +1,136 @@
+"""Making a new unit, and moving one to another barn."""
+
+import hashlib
+import json
+import secrets
+from datetime import date, datetime, time
+from pathlib import Path
+from typing import TYPE_CHECKING
+from zoneinfo import ZoneInfo
+
+from barnflow.barnfile import BarnFile, read_barn
+from barnflow.errors import InputError
+from barnflow.flashing.bundle import bundle
+from barnflow.link.keys import KeyStore
+from barnflow_core.clocktime import EPOCH_UNIX_S
+from barnflow_core.protocol import KEY_SIZE
+from barnflow_core.settings import Options
+from barnflow_emulator import image, scenery
+from barnflow_emulator.board.timeline import SECOND_US
+from barnflow_emulator.folder import Description, Folder, Sensor
+from barnflow_emulator.interpreter import find_interpreter
+from barnflow_emulator.unit import Unit
+
+if TYPE_CHECKING:
+    import polars as pl
+
+DEFAULT_START = date(2026, 4, 6)
+YEARS = range(2001, 2060)
+
+_OWN_FILES = ("lock", "flash.bin", "board.json", "unit.new", "air-*.track")
+
+
+def create(
+    folder: Path,
+    barn: Path | BarnFile,
+    sensor: Sensor = "scd30",
+    ideal: bool = False,
+    seed: int | None = None,
+    start: date | datetime | None = None,
+    replay: "pl.DataFrame | None" = None,
+    blank: bool = False,
+) -> None:
+    """A unit as `barnflow flash` leaves it: with a key and a clock, but no settings.
+
+    A blank one has an empty filesystem. Without a seed, the air and the sensors are those of seed 0, and
+    the unit's name and key are new, so that one database can hold several such units.
+    """
+    barn_file = read_barn(barn) if isinstance(barn, Path) else barn
+    now_s = start_s(barn_file, start, replay)
+    traits = json.dumps([seed, sensor, ideal, now_s, barn_file.document], sort_keys=True)
+    identity = secrets.token_bytes(32) if seed is None else hashlib.sha256(traits.encode()).digest()
+    description = Description(
+        chip_id=identity[:6].hex(),
+        entropy=identity[6:16].hex(),
+        seed=seed or 0,
+        sensor=sensor,
+        ideal=ideal,
+        compiled=bool(find_interpreter().micropython),
+        barn=barn_file.document,
+    )
+    _lay_out(Folder(folder), description, now_s, replay, blank)
+    if not blank:
+        with Unit(folder) as unit:
+            unit.change_battery(capacity_mah=Options(barn_file.unit_options).battery_mah, off_s=0)
+            commission(unit, identity[-KEY_SIZE:])
+
+
+def commission(unit: Unit, key: bytes) -> None:
+    unit.execute(
+        f"from barnflow_unit import service; service.set_key({key.hex()!r})",
+        lambda: f"service.set_clock({round(unit.board.now_us / SECOND_US)})",
+    )
+    KeyStore(unit.keys_path).put(unit.name, key)
+
+
+def change_scene(unit: Unit, barn_file: BarnFile, replay: "pl.DataFrame | None") -> None:
+    """From now on the unit hangs in this barn, or in the air of these samples."""
+    description = unit.description
+    moved = barn_file.document != description.barn
+    if not (moved or replay is not None or description.scenes[-1].replayed):
+        return
+    if replay is not None and _unit_s(replay["time"][-1]) <= unit.time_s:
+        raise InputError(
+            f"{unit.folder.shown}: this unit's clock is past the end of the file, and cannot go back. "
+            "Replay the file into a new folder."
+        )
+    if moved:
+        description.barn, description.configured = barn_file.document, None
+    _begin_scene(unit.folder, description, unit.time_s, replay)
+    unit.refit()
+
+
+def _lay_out(
+    folder: Folder, description: Description, now_s: int, replay: "pl.DataFrame | None", blank: bool
+) -> None:
+    folder.path.mkdir(parents=True, exist_ok=True)
+    if any(not any(path.match(own) for own in _OWN_FILES) for path in folder.path.iterdir()):
+        raise InputError(f"{folder.shown} holds other files. Give a new or empty folder for the unit.")
+    folder.lock()
+    try:
+        _begin_scene(folder, description, now_s, replay)
+        image.format_image(folder.flash)
+        if not blank:
+            image.write_files(folder.flash, bundle(description.compiled).on_flash())
+        folder.state.write_text(json.dumps({"now_us": now_s * SECOND_US}), encoding="utf-8")
+        # This comes last, because it is what makes the folder a unit.
+        folder.write_description(description)
+    finally:
+        folder.unlock()
+
+
+def _begin_scene(folder: Folder, description: Description, now_s: int, replay: "pl.DataFrame | None") -> None:
+    if replay is None:
+        scenery.begin_barn(folder, description, now_s)
+    else:
+        scenery.begin_replay(folder, description, now_s, replay)
+
+
+def start_s(barn_file: BarnFile, start: date | datetime | None, replay: "pl.DataFrame | None") -> int:
+    if start is None:
+        start = _first_record(barn_file) or DEFAULT_START if replay is None else replay["time"][0]
+    if start.year not in YEARS:
+        raise InputError(
+            f"An emulated unit cannot start in {start.year}, only from {YEARS[0]} to {YEARS[-1]}."
+        )
+    moment = start if isinstance(start, datetime) else datetime.combine(start, time())
+    return _unit_s(moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(barn_file.barn.timezone)))
+
+
+def _first_record(barn_file: BarnFile) -> date | None:
+    days = [record["date"] for group in barn_file.document["group"] for record in group.get("record", ())]
+    return date.fromisoformat(min(days)) if days else None
+
+
+def _unit_s(moment: datetime) -> int:
+    return int(moment.timestamp()) - EPOCH_UNIX_S

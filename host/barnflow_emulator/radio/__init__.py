@@ -1,0 +1,42 @@
+"""The radio between bleak and emulated units: Bumble's virtual controllers, on a virtual clock."""
+
+import contextlib
+import logging
+from collections.abc import AsyncIterator, Sequence
+from pathlib import Path
+
+from barnflow.link.keys import KeyStore
+from barnflow.link.station import Station
+from barnflow_emulator.radio.client import EmulatedClient
+from barnflow_emulator.radio.ether import Ether
+from barnflow_emulator.radio.scanner import EmulatedScanner
+from barnflow_emulator.unit import Unit
+
+# Bumble warns of packets for a link that has just dropped, which is ordinary here.
+logging.getLogger("bumble").addHandler(logging.NullHandler())
+
+
+@contextlib.asynccontextmanager
+async def emulated_station(*units: Unit, pace: float | None = None) -> AsyncIterator[Station]:
+    """A station within reach of these open units, with the first one's key file.
+
+    `pace` is the virtual seconds to a real one. None is as fast as they can be worked out.
+    """
+    keys_path = _gather_keys(units)
+    async with Ether(units, pace) as shared:
+
+        class Client(EmulatedClient):
+            ether = shared
+
+        class Scanner(EmulatedScanner):
+            ether = shared
+
+        yield Station(Client, Scanner, shared.clock, keys_path)
+
+
+def _gather_keys(units: Sequence[Unit]) -> Path:
+    keys = KeyStore(units[0].keys_path)
+    for unit in units[1:]:
+        if (key := unit.key) and keys.get(unit.name) != key:
+            keys.put(unit.name, key)
+    return units[0].keys_path

@@ -1,0 +1,67 @@
+"""bleak's scanner, on the emulated radio."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from bleak.backends.scanner import AdvertisementData, AdvertisementDataCallback, BaseBleakScanner
+from bleak.uuids import normalize_uuid_str
+from bumble.core import UUID, AdvertisingData
+from bumble.device import Advertisement
+
+from barnflow_emulator.radio.ether import Ether
+
+_Type = AdvertisingData.Type
+_NAMES = (_Type.COMPLETE_LOCAL_NAME, _Type.SHORTENED_LOCAL_NAME)
+_UUID_SIZES = {
+    _Type.COMPLETE_LIST_OF_16_BIT_SERVICE_CLASS_UUIDS: 2,
+    _Type.INCOMPLETE_LIST_OF_16_BIT_SERVICE_CLASS_UUIDS: 2,
+    _Type.COMPLETE_LIST_OF_128_BIT_SERVICE_CLASS_UUIDS: 16,
+    _Type.INCOMPLETE_LIST_OF_128_BIT_SERVICE_CLASS_UUIDS: 16,
+}
+
+
+class EmulatedScanner(BaseBleakScanner):
+    ether: ClassVar[Ether]
+
+    def __init__(
+        self, callback: AdvertisementDataCallback | None, service_uuids: list[str] | None, *_: Any, **__: Any
+    ) -> None:
+        super().__init__(callback, service_uuids)
+        self._stop_listening: Callable[[], None] | None = None
+
+    async def start(self) -> None:
+        self.seen_devices = {}
+        if not self._stop_listening:
+            self.ether.central.device.on("advertisement", self._on_advert)
+            self._stop_listening = self.ether.listen()
+
+    async def stop(self) -> None:
+        if self._stop_listening:
+            self.ether.central.device.remove_listener("advertisement", self._on_advert)
+            self._stop_listening()
+            self._stop_listening = None
+
+    def _on_advert(self, advert: Advertisement) -> None:
+        data = _for_bleak(advert)
+        if self.is_allowed_uuid(data.service_uuids):
+            address = advert.address.to_string(with_type_qualifier=False)
+            device = self.create_or_update_device(address, address, data.local_name, None, data)
+            self.call_detection_callbacks(device, data)
+
+
+def uuid_text(uuid: UUID) -> str:
+    return normalize_uuid_str(uuid.to_hex_str("-"))
+
+
+def _for_bleak(advert: Advertisement) -> AdvertisementData:
+    name = None
+    uuids: list[str] = []
+    service_data: dict[str, bytes] = {}
+    for kind, data in advert.data.ad_structures:
+        if kind in _NAMES:
+            name = data.decode(errors="replace")
+        elif size := _UUID_SIZES.get(kind):
+            uuids += [uuid_text(UUID.from_bytes(data[at : at + size])) for at in range(0, len(data), size)]
+        elif kind == _Type.SERVICE_DATA_16_BIT_UUID:
+            service_data[uuid_text(UUID.from_bytes(data[:2]))] = data[2:]
+    return AdvertisementData(name, {}, service_data, uuids, None, advert.rssi, ())
