@@ -65,3 +65,13 @@ def test_another_programs_flags_and_units_are_not_taken_for_ours(read):
     samples = read([f"{HEADER},flags,unit", "2024-01-13 10:00Z,420,900,128,ppm"])
     assert samples.frame.select("flags", "unit").rows() == [(0, "barn")]
     assert "flags column is not read" in told(samples)
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "parquet"])
+def test_what_export_writes_is_read_back_unchanged(barnflow, save, tmp_path, ending):
+    source, db, out = save(EXPORT), tmp_path / "barn.db", tmp_path / f"out.{ending}"
+    barnflow("import", source, "--db", db)
+    barnflow("export", "--db", db, "--out", out)
+    before, after = (read_samples(FileOptions(files=(path,)), None) for path in (source, out))
+    assert_frame_equal(after.frame.select(before.frame.columns), before.frame)
+    assert after.notes == ()

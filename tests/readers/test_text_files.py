@@ -162,3 +162,15 @@ def test_the_limits_leave_room_for_five_times_ten_years_of_minutes():
     rows = 5 * 10 * 366 * 1440
     assert rows < limits.MAX_ROWS
     assert rows * len("2024-01-13T23:30:00+01:00,420.5,1250.5,10.0,20.0,58.2,68.2,16049\n") < limits.MAX_BYTES
+
+
+def test_one_damaged_byte_does_not_undo_utf8(read_logger):
+    content = "Time,CO₂(ppm),Temperature(°F)\n2024-01-13 10:00Z,900,68\n2024-01-13 10:05Z,9".encode()
+    samples = read_logger(content + b"\xff0,68\n")
+    assert samples.frame.select("outlet_co2_ppm", "outlet_temp_c").rows() == [(900, 20), (None, 20)]
+
+
+def test_names_that_look_the_same_are_one_point(read):
+    names = ("Gård 1", "Ga\u030ard\u00a01 ")
+    rows = [f"2024-01-13 10:0{minute}Z,420,900,{name}" for minute, name in enumerate(names)]
+    assert column(read([f"{HEADER},unit", *rows]), "unit") == ["Gård 1"] * 2

@@ -31,7 +31,7 @@ def decode(data: bytes, encoding: str | None, notes: Notes) -> Decoded:
         data = _as_utf8(data, wide, notes)
     elif not _is_utf8(data):
         guessed = encoding is None
-        data = _as_utf8(data, encoding, notes) if encoding else data.decode("cp1252", "replace").encode()
+        data = _as_utf8(data, encoding, notes) if encoding else _guess(data).encode()
     data = data.removeprefix(codecs.BOM_UTF8)
     if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -60,6 +60,15 @@ def _is_utf8(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _guess(data: bytes) -> str:
+    """A few damaged bytes do not undo UTF-8, whose sequences hardly arise by chance in Western text."""
+    text = data.decode(errors="replace")
+    top = text[:_PIECE_BYTES]
+    damaged = top.count("\ufffd")
+    whole = len(top) - len(top.encode("ascii", "ignore")) - damaged
+    return text if whole > damaged else data.decode("cp1252", "replace")
 
 
 def _as_utf8(data: bytes, encoding: str, notes: Notes) -> bytes:

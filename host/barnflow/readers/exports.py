@@ -14,7 +14,9 @@ def names(cells: pl.Series) -> pl.Series:
     """Text without the mark that kept a spreadsheet from running it."""
     written = cells.cast(pl.String)
     distinct = written.drop_nulls().unique()
-    plain = distinct.to_frame("name").select(trimmed(pl.col("name")))["name"]
+    # Names that look the same are the same point, whichever system composed their accents and spaces.
+    one_spelling = pl.col("name").str.normalize("NFC").str.replace_all("[\u00a0\u202f]", " ")
+    plain = distinct.to_frame("name").select(trimmed(one_spelling))["name"]
     meant = [name[1:] if name and csv_text(name[1:]) == name else name for name in plain]
     if meant == distinct.to_list():
         return written
