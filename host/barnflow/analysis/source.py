@@ -110,13 +110,17 @@ def _with_own_barns(stored: "Stored") -> Source:
     if unknown := stored.frame.height - frame.height:
         notes.append(f"{unknown} samples without a known herd are left out. With --barn they are used.")
 
-    documents, index_of = [], {}
-    for settings in frame["settings"].unique(maintain_order=True):
-        document = json.loads(stored.settings_texts[settings])["barn"]
-        if document not in documents:
-            documents.append(document)
-        index_of[settings] = documents.index(document)
-    barns = tuple(barn_file_from(document, source=f"the barn in {stored.path}") for document in documents)
+    # Settings that differ only in the unit's options describe one barn. The one taken up last comes last.
+    taken_up = frame.filter(pl.col("settings").ne_missing(pl.col("settings").shift().over("unit")))[
+        "settings"
+    ]
+    texts = {
+        index: json.dumps(json.loads(stored.settings_texts[index])["barn"], sort_keys=True)
+        for index in taken_up
+    }
+    versions = list(dict.fromkeys(texts[index] for index in taken_up.reverse()))[::-1]
+    barns = tuple(barn_file_from(json.loads(text), source=f"the barn in {stored.path}") for text in versions)
+    index_of = {index: versions.index(text) for index, text in texts.items()}
     frame = frame.with_columns(barn_index=pl.col("settings").replace_strict(index_of, return_dtype=pl.Int32))
 
     notes += dict.fromkeys(note for barn in barns for note in barn.notes)

@@ -8,8 +8,9 @@ import click
 
 from barnflow.analysis.lengths import Window
 from barnflow.cli.figures import DIGITS, Shown, as_data, flattened, print_table
+from barnflow.cli.measures import units_option
 from barnflow.cli.output import format_option, messages, print_object, print_rows, results
-from barnflow.cli.sources import source_options, units_option, window_type
+from barnflow.cli.sources import source_options, window_type
 from barnflow.measures import measure, name_in
 from barnflow.text import plain
 

@@ -8,8 +8,9 @@ from click.core import ParameterSource
 
 from barnflow.analysis.lengths import PAPER_WINDOWS, Window
 from barnflow.cli.figures import Shown, as_data, print_table
+from barnflow.cli.measures import units_option
 from barnflow.cli.output import format_option, print_object, print_rows, say
-from barnflow.cli.sources import source_options, units_option, window_type
+from barnflow.cli.sources import source_options, window_type
 from barnflow.errors import InputError
 from barnflow.text import plain
 

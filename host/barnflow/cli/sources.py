@@ -12,7 +12,6 @@ from barnflow.cli.database import db_option, db_was_given, selection_options
 from barnflow.cli.file_options import file_options
 from barnflow.cli.output import say
 from barnflow.errors import InputError
-from barnflow.measures import SYSTEMS
 from barnflow.readers import FileOptions
 from barnflow.store import Selection
 
@@ -25,14 +24,6 @@ _barn_option = click.option(
 )
 _matched_option = click.option(
     "--matched", is_flag=True, help="One analyser read both ends, or the loggers were matched side by side."
-)
-units_option = click.option(
-    "--units",
-    "system",
-    type=click.Choice(SYSTEMS, case_sensitive=False),
-    default="si",
-    show_default=True,
-    help="us gives cfm, °F and lb.",
 )
 
 
