@@ -3,4 +3,4 @@ import pytest
 
 @pytest.fixture
 def db(tmp_path):
-    return tmp_path / "barn #1?.db"
+    return tmp_path / "barn #1 %20.db"

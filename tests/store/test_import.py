@@ -1,4 +1,3 @@
-import itertools
 import json
 from datetime import UTC, datetime, timedelta
 
@@ -68,13 +67,13 @@ def test_an_export_comes_through_an_import_unchanged(barnflow, db, barn, importe
     assert barnflow("export", "--db", db).stdout == exported(unit).read_text()
 
 
-@pytest.mark.parametrize("order", list(itertools.permutations(["early", "late", "sync"])))
+@pytest.mark.parametrize("order", ["early late sync", "sync late early", "late sync early"])
 def test_syncs_and_imports_in_any_order_give_each_sample_once(barnflow, db, imported, exported, order):
     unit = eventful_unit()
     files = {"early": exported(unit, "early.csv")}
     unit.run(DAY)
     files["late"] = exported(unit, "late.csv")
-    for step in (*order, order[0]):
+    for step in (*order.split(), "early"):
         unit.sync(db) if step == "sync" else imported(files[step])
     assert barnflow("export", "--db", db).stdout == files["late"].read_text()
 

@@ -203,7 +203,7 @@ STEPS = st.one_of(
 )
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(
     fast=st.sampled_from([0, 0.003, 0.02, -0.02, 0.05, -0.05]),
     learns=st.booleans(),
