@@ -16,13 +16,15 @@ from barnflow_emulator.board.runtime import SPARE_HEAP
 
 # The firmware's heap. The emulator's own code gets room beside it, and ballast fills what that leaves.
 HEAP_KB = 192
-_OWN_HEAP_KB = 300
+_OWN_HEAP_KB = 230
 VARIABLE = "BARNFLOW_MICROPYTHON"
 FALLBACK_NOTE = (
     "There is no MicroPython here, so the firmware runs under CPython: its heap is not limited, and its "
     f"computing is not metered. {VARIABLE} can name a Unix build of MicroPython."
 )
 
+# Frequent collections keep the emulator's own code close together.
+_WHILE_LOADING = 24 * 1024
 _PACKAGE = Path(__file__).resolve().parent
 _START = "import sys; sys.path.insert(0, {!r}); from barnflow_emulator.board.session import main; "
 _ON_CPYTHON = "from barnflow_emulator.fallback import OnCPython; main(OnCPython())"
@@ -47,7 +49,8 @@ class Interpreter(NamedTuple):
                 "-c",
                 _START.format(str(_PACKAGE.parent)) + _ON_CPYTHON,
             ]
-        start = f"room = [bytearray({heap_kb * 1024}), bytearray({SPARE_HEAP})]; "
+        start = f"import gc; gc.threshold({_WHILE_LOADING}); "
+        start += f"room = [bytearray({heap_kb * 1024}), bytearray({SPARE_HEAP})]; "
         start += _START.format(str(_compiled_board())) + _ON_MICROPYTHON
         mapped = [str(image)] if self.packaged else []
         return [*self.micropython, *mapped, "-X", f"heapsize={heap_kb + _OWN_HEAP_KB}K", "-c", start]

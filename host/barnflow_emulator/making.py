@@ -28,6 +28,22 @@ DEFAULT_START = date(2026, 4, 6)
 YEARS = range(2001, 2060)
 
 _OWN_FILES = ("lock", "flash.bin", "board.json", "unit.new", "air-*.track")
+_FILL_LOG = """\
+from barnflow_core import flags, record
+from barnflow_core.reading import Reading
+from barnflow_unit import log, power
+from barnflow_unit.state import State
+from barnflow_unit.unit import Unit
+
+unit = Unit(State(), power.reset_cause())
+body = record.pack_sample(record.Sample(Reading(420, 10, 70), Reading(1000, 15, 60), 4))
+long_ago_s = unit.clock.now_s() - 2 * 86400
+while not unit.state.first_seq:
+    power.feed()
+    unit.log.append(long_ago_s, flags.CALIBRATING, [(record.SAMPLE, body)] * log.PER_SEGMENT)
+unit.state.awake = False
+unit.save()
+"""
 
 
 def create(
@@ -71,6 +87,11 @@ def commission(unit: Unit, key: bytes) -> None:
         lambda: f"service.set_clock({round(unit.board.now_us / SECOND_US)})",
     )
     KeyStore(unit.keys_path).put(unit.name, key)
+
+
+def fill_log(unit: Unit) -> None:
+    """Have the firmware's own log fill itself with one made-up sample, without the months of waiting."""
+    unit.execute(_FILL_LOG)
 
 
 def change_scene(unit: Unit, barn_file: BarnFile, replay: "pl.DataFrame | None") -> None:

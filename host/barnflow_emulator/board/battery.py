@@ -27,6 +27,21 @@ _CHARGER_MA = 500
 _MC_PER_MAH = 3600
 
 
+def charge_at(cell_v: float) -> float:
+    return _along(cell_v, 1)
+
+
+def _along(value: float, given: int) -> float:
+    """The curve's other column, where this one has this value."""
+    low = _CURVE[0]
+    for high in _CURVE[1:]:
+        if value <= high[given]:
+            share = (value - low[given]) / (high[given] - low[given])
+            return low[1 - given] + share * (high[1 - given] - low[1 - given])
+        low = high
+    return low[1 - given]
+
+
 class Battery:
     def __init__(self, state: "dict[str, Any]") -> None:
         self.supply: str = state.get("supply", RECHARGED)
@@ -46,12 +61,7 @@ class Battery:
         return self.charge <= 0 and self.supply != USB
 
     def cell_v(self) -> float:
-        low, low_v = _CURVE[0]
-        for high, high_v in _CURVE[1:]:
-            if self.charge <= high:
-                return low_v + (high_v - low_v) * (self.charge - low) / (high - low)
-            low, low_v = high, high_v
-        return low_v
+        return _along(self.charge, 0)
 
     def supply_v(self) -> float:
         return USB_V if self.supply == USB else self.cell_v()

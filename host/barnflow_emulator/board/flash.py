@@ -30,7 +30,7 @@ PROGRAM_US = 100
 PROGRAM_US_BYTE = 2
 ERASE_US = 45_000
 
-_ERASED = b"\xff" * 1024
+_ERASED = b"\xff" * BLOCK_SIZE
 _EIO = -5
 _COUNT, _SIZE, ERASE = 4, 5, 6
 
@@ -44,6 +44,7 @@ class Flash:
         # The number of an operation, and what to do in the middle of it.
         self.traps: dict[int, Callable[[], None]] = {}
         self.read: Callable[[int, bytearray, int], None] = self._read_file
+        self.write: Callable[[int, bytes], None] = self._write_file
         self._chance = chance
 
     def program(self, address: int, data: bytes) -> None:
@@ -53,8 +54,7 @@ class Flash:
         except Halt:
             self._tear(address, bytes(data))
             raise
-        self.file.seek(address)
-        self.file.write(data)
+        self.write(address, data)
 
     def erase(self, address: int) -> None:
         self.timeline.call()
@@ -64,9 +64,7 @@ class Flash:
         except Halt:
             self._tear_erase(address)
             raise
-        self.file.seek(address)
-        for _ in range(BLOCK_SIZE // len(_ERASED)):
-            self.file.write(_ERASED)
+        self.write(address, _ERASED)
 
     def state(self) -> "dict[str, Any]":
         return {"operations": self.operations, "erases": self.erases}
@@ -75,6 +73,10 @@ class Flash:
         self.file.seek(block * BLOCK_SIZE + offset)
         self.file.readinto(buffer)
         self.timeline.reading_us[0] += READ_US + (len(buffer) >> READ_SHIFT)
+
+    def _write_file(self, address: int, data: bytes) -> None:
+        self.file.seek(address)
+        self.file.write(data)
 
     def _operate(self, duration_us: int) -> None:
         self.operations += 1
@@ -85,8 +87,7 @@ class Flash:
     def _tear(self, address: int, data: bytes) -> None:
         """The start is written, and the byte after it gets only some of its zeros."""
         size = self._chance.below(len(data))
-        self.file.seek(address)
-        self.file.write(data[:size] + bytes((data[size] | self._chance.below(256),)))
+        self.write(address, data[:size] + bytes((data[size] | self._chance.below(256),)))
 
     def _tear_erase(self, address: int) -> None:
         """Cells rise at their own pace, so some parts are blank, some are noise and some are untouched."""
@@ -94,8 +95,7 @@ class Flash:
             self.file.seek(at)
             old = self.file.read(256)
             risen = (bytes(256), self._chance.data(256), _ERASED)[self._chance.below(3)]
-            self.file.seek(at)
-            self.file.write(bytes(byte | bits for byte, bits in zip(old, risen)))
+            self.write(at, bytes(byte | bits for byte, bits in zip(old, risen)))
 
 
 class BlockDevice:

@@ -1,4 +1,4 @@
-"""Quick reads of the flash, where launch.py has mapped it into memory."""
+"""Quick ways to the flash, where launch.py has mapped it into memory."""
 
 import os
 
@@ -6,41 +6,48 @@ from .flash import BLOCK_COUNT, BLOCK_SIZE, READ_SHIFT, READ_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from array import array
-    from collections.abc import Callable
     from typing import Any
 
+    from .flash import Flash
+
 # Text, because it does not compile where MicroPython cannot emit machine code.
-_NATIVE = f"""
+# littlefs reads only whole units of 32 bytes.
+_NATIVE_READ = """
 @micropython.viper
 def read(block: int, buffer, offset: int):
     size = int(len(buffer))
-    source, target, owed = ptr32(image), ptr32(buffer), ptr32(owed_us)
-    owed[0] += {READ_US} + (size >> {READ_SHIFT})
-    start = (block * {BLOCK_SIZE} + offset) >> 2
+    source, target, owed = ptr32({image} + block * {block_size} + offset), ptr32(buffer), ptr32({owed})
+    owed[0] += {read_us} + (size >> {shift})
     at = size >> 2
     while at:
-        at -= 1
-        target[at] = source[start + at]
+        at -= 4
+        target[at] = source[at]
+        target[at + 1] = source[at + 1]
+        target[at + 2] = source[at + 2]
+        target[at + 3] = source[at + 3]
 """
 
 
-def mapped_reader(owed_us: "array[int]") -> "Callable[[int, bytearray, int], None] | None":
-    """Does what Flash.read does. littlefs reads only whole units of 32 bytes."""
-    address = os.getenv("BARNFLOW_FLASH_ADDRESS")
+def use_mapping(flash: "Flash") -> None:
+    address = int(os.getenv("BARNFLOW_FLASH_ADDRESS") or 0)
     if not address:
-        return None
-    image = memoryview(__import__("uctypes").bytearray_at(int(address), BLOCK_SIZE * BLOCK_COUNT))
+        return
+    uctypes = __import__("uctypes")
+    image = memoryview(uctypes.bytearray_at(address, BLOCK_SIZE * BLOCK_COUNT))
+    owed_us = flash.timeline.reading_us
 
     def read(block: int, buffer: bytearray, offset: int) -> None:
         start, size = block * BLOCK_SIZE + offset, len(buffer)
         buffer[:] = image[start : start + size]
         owed_us[0] += READ_US + (size >> READ_SHIFT)
 
-    names: dict[str, Any] = {"image": image, "owed_us": owed_us, "len": len, "read": read}
+    def write(start: int, data: bytes) -> None:
+        image[start : start + len(data)] = data
+
+    names: dict[str, Any] = {"len": len, "read": read}
+    places = {"image": address, "owed": uctypes.addressof(owed_us), "block_size": BLOCK_SIZE}
     try:
-        exec(_NATIVE, names)
+        exec(_NATIVE_READ.format(read_us=READ_US, shift=READ_SHIFT, **places), names)
     except SyntaxError:
         pass
-    reader: Callable[[int, bytearray, int], None] = names["read"]
-    return reader
+    flash.read, flash.write = names["read"], write

@@ -44,12 +44,14 @@ SWITCHED_UA = {BUFFERS: 32_000, LED: 2000}
 
 LOAD_US_FILE = 5000
 LOAD_US_KB = 4000
+# Three names tried in vain, each by reading the folder's directory.
+SEARCH_US_FOLDER = 2000
 COMPILE_US_KB = 25_000
 # The firmware's Python work is estimated from what it allocates, which is the same in every run.
 COMPUTE_US_KB = 1500
 CALL_US = 20
 
-_MC_PER_UA_US = 1e-9
+MC_PER_UA_US = 1e-9
 
 
 class Meter:
@@ -85,7 +87,7 @@ class Meter:
         drawn[STANDING] = times[STANDING] * STANDING_UA
         for load, ua in SWITCHED_UA.items():
             drawn[load] = times[load] * ua
-        return {share: charge * _MC_PER_UA_US for share, charge in drawn.items()}
+        return {share: charge * MC_PER_UA_US for share, charge in drawn.items()}
 
     def state(self, now_us: int) -> "dict[str, Any]":
         for load in list(self._on_since):

@@ -8,7 +8,7 @@ import sys
 import time
 
 from .flash import BlockDevice
-from .mapped import mapped_reader
+from .mapped import use_mapping
 from .modules.system import stand_ins
 from .runtime import SPARE_HEAP, START_PATH, Runtime
 
@@ -29,13 +29,15 @@ _builtins: "Any" = builtins
 
 _import = builtins.__import__
 _NOT_ON_AN_ESP32 = ("argparse", "barnflow_emulator", "ffi", "termios")
+# A file of the same name would take the place of these, so a board searches its path at every import of one.
+_OVERRIDABLE = {name: _import(name) for name in ("array", "binascii", "hashlib", "json", "struct")}
 _FOLDER = 0x4000
 _CODE = (".py", ".mpy")
 _ENOENT = 2
 _HEAP_BLOCK = 32
-# The ESP32's heap starts at this size and is collected before it may grow. So garbage, the emulator's among
-# it, does not scatter what is loaded over the whole heap.
-_FIRST_HEAP = 56 * 1024
+# The ESP32's heap starts at 56 kB, for objects half this size, and is collected before it may grow. So
+# garbage, the emulator's among it, does not scatter what is loaded over the whole heap.
+_FIRST_HEAP = 112 * 1024
 
 
 class Files:
@@ -93,6 +95,8 @@ class Files:
 
     def list_code(self, folder: str) -> None:
         for name, kind, _, size in self._littlefs.ilistdir(folder or "/"):
+            if name.split(".")[0] in _OVERRIDABLE:
+                self._runtime.overrides = True
             if kind == _FOLDER:
                 self._runtime.code[folder + "/" + name] = -1
                 self.list_code(folder + "/" + name)
@@ -102,9 +106,9 @@ class Files:
 
 class OnMicroPython(Runtime):
     def __init__(self, room: list[bytearray]) -> None:
-        """`room` holds the firmware's heap and a spare, each taken whole before the emulator loaded.
+        """`room` holds the firmware's heap and a spare, taken before the emulator was loaded.
 
-        The first is let go once all else is filled, so the firmware finds what a new interpreter would give it.
+        The first is let go once all else is full, so the firmware finds it as in a new interpreter.
         """
         self._room = room
         self._spare: bytearray | None = room.pop()
@@ -112,6 +116,7 @@ class OnMicroPython(Runtime):
         self.real_ms = _time.ticks_ms
         # The size of each file of code, and -1 for each folder.
         self.code: dict[str, int] = {}
+        self.overrides = False
         self._host_files = vfs.VfsPosix()
         self._files: Files | None = None
         self._globals: dict[str, Any] = {}
@@ -182,7 +187,7 @@ class OnMicroPython(Runtime):
     def fit(self, board: "Board") -> None:
         self._board = board
         self._own_modules = dict(sys.modules)
-        board.flash.read = mapped_reader(board.timeline.reading_us) or board.flash.read
+        use_mapping(board.flash)
         # The stand-ins and the list of code are the emulator's too, so they are weighed with it.
         sys.modules.update(stand_ins(board, os))
         try:
@@ -228,6 +233,9 @@ class OnMicroPython(Runtime):
         if name.startswith("u") and name[1:] in sys.modules:
             name = name[1:]
         timeline = self._board.timeline
+        if name in _OVERRIDABLE and self.code and not self.overrides:
+            self.charge_search(self._board, name, len(sys.path) - sys.path.count(".frozen"))
+            return _OVERRIDABLE[name]
         if timeline.importing:
             return _import(name, scope, None, names, level)
         timeline.call()

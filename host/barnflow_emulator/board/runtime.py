@@ -1,6 +1,6 @@
 """What the board needs from the interpreter that runs it."""
 
-from .meter import COMPILE_US_KB, LOAD, LOAD_US_FILE, LOAD_US_KB
+from .meter import COMPILE_US_KB, LOAD, LOAD_US_FILE, LOAD_US_KB, SEARCH_US_FOLDER
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -62,6 +62,11 @@ class Runtime:
     def heap_exceeds(self, limit: int) -> bool:
         """Whether the firmware holds more than this."""
         return False
+
+    def charge_search(self, board: "Board", name: str, folders: int) -> None:
+        board.timeline.call()
+        self.loading = "search for " + name if board.timeline.observer else ""
+        board.timeline.spend(SEARCH_US_FOLDER * folders, LOAD)
 
     def charge_loading(self, board: "Board", path: str, size: int, compiled: bool) -> None:
         self.loading = path
