@@ -6,7 +6,6 @@ from barnflow_core.matching import Matching
 from barnflow_core.reading import Reading
 from barnflow_core.refusal import Refusal
 from barnflow_unit import changes
-from barnflow_unit.sensors.heads import PLACES, Heads
 from barnflow_unit.unit import Unit
 
 TYPE_CHECKING = False
@@ -14,6 +13,8 @@ if TYPE_CHECKING:
     from typing import Any
 
     from barnflow_core.documents import Calibration
+
+_PLACES = ("inlet", "outlet")
 
 
 def carry_out(unit: Unit, order: "Calibration") -> None:
@@ -28,10 +29,6 @@ def carry_out(unit: Unit, order: "Calibration") -> None:
         _recalibrate(unit, action, order.get("heads"), order.get("value"))
     else:
         raise Refusal("action", "must be match, cancel, clear, co2 or temperature")
-
-
-def step_s(unit: Unit) -> int:
-    return matching.STEP_S if Matching(unit.state.matching).running else unit.options.interval_s
 
 
 def follow(unit: Unit, inlet: Reading, outlet: Reading, void: bool) -> bool:
@@ -49,11 +46,6 @@ def follow(unit: Unit, inlet: Reading, outlet: Reading, void: bool) -> bool:
     return run.together
 
 
-def latest(unit: Unit) -> Matching | None:
-    data = unit.state.matching or unit.state.last_matching
-    return Matching(data) if data else None
-
-
 def note_together(unit: Unit, inlet_ppm: float, outlet_ppm: float) -> None:
     run = Matching()
     run.lie_together(inlet_ppm, outlet_ppm)
@@ -63,6 +55,7 @@ def note_together(unit: Unit, inlet_ppm: float, outlet_ppm: float) -> None:
 def _keep(unit: Unit, run: Matching) -> None:
     """A run that is over is set aside, so that ordinary wakes do not load this file."""
     data = run.to_bytes()
+    unit.state.match_step_s = matching.STEP_S if run.running else 0
     unit.state.matching, unit.state.last_matching = (data, b"") if run.together else (b"", data)
 
 
@@ -77,8 +70,8 @@ def _start(unit: Unit, minutes: "Any") -> None:
 
 
 def _cancel(unit: Unit) -> None:
-    run = latest(unit)
-    if run and run.running:
+    if unit.state.match_step_s:
+        run = Matching(unit.state.matching)
         _finish(unit, run, cancelled=True)
         _keep(unit, run)
 
@@ -93,9 +86,11 @@ def _finish(unit: Unit, run: Matching, cancelled: bool) -> None:
 
 
 def _recalibrate(unit: Unit, quantity: str, places: "Any", value: "Any") -> None:
-    if not isinstance(places, list) or not places or not all(place in PLACES for place in places):
+    if not isinstance(places, list) or not places or not all(place in _PLACES for place in places):
         raise Refusal("heads", "must list inlet, outlet or both")
     target = _within(value, 400, 2000, "ppm") if quantity == "co2" else _within(value, -20, 50, "degrees C")
+    from barnflow_unit.sensors.heads import Heads
+
     heads = Heads(unit)
     chosen = [head for head in heads.both if head.place in places]
     for head in chosen:
@@ -107,7 +102,7 @@ def _recalibrate(unit: Unit, quantity: str, places: "Any", value: "Any") -> None
         done = heads.recalibrate(head, quantity, target)
         unit.event(events.RECALIBRATION, head=head.place, quantity=quantity, value=done)
         unit.state.window = unit.state.day = b""
-    if quantity == "co2" and len(chosen) == len(PLACES):
+    if quantity == "co2" and len(chosen) == len(_PLACES):
         note_together(unit, target, target)
     unit.state.due_s = 0
 

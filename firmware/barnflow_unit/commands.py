@@ -5,6 +5,7 @@ import json
 from barnflow_core import protocol
 from barnflow_core.refusal import Refusal
 from barnflow_unit import changes
+from barnflow_unit.loading import Briefly
 from barnflow_unit.unit import Unit
 
 TYPE_CHECKING = False
@@ -38,19 +39,24 @@ def _get_settings(unit: Unit, body: bytes) -> bytes:
 
 
 def _set_settings(unit: Unit, body: bytes) -> bytes:
-    from barnflow_core.settings_check import check_settings
-
     (replaces,) = fields("<I", body)
     text = body[4:]
     if unit.revision is None or text != changes.stored_settings():
         if unit.revision is not None and replaces != unit.revision:
             raise Refusal("revision", "the unit's settings have changed since they were read")
-        check_settings(text)
+        _check(text)
         changes.store_settings(unit, text)
         # The altitude is one of the sensors' settings.
         for head in unit.state.heads:
             head.prepared = False
     return protocol.numbered(unit.revision or 0)
+
+
+def _check(text: bytes) -> None:
+    with Briefly():
+        from barnflow_core.settings_check import check_settings
+
+        check_settings(text)
 
 
 def _set_clock(unit: Unit, body: bytes) -> bytes:

@@ -23,6 +23,8 @@ SEGMENTS = 366
 _FOLDER = "/log"
 _ID = "/log/id"
 _ENOSPC = 28
+# A whole segment needs a longer run of free heap than there always is.
+_PER_READ = 37
 # Enough for the largest settings. A filesystem that is still full after this is not short of space.
 _MOST_DROPPED = 4
 
@@ -82,7 +84,7 @@ class Log:
         end = self._state.next_seq
         stop = max(self._state.first_seq, end - most)
         while end > stop:
-            start = max(stop, (end - 1) // PER_SEGMENT * PER_SEGMENT)
+            start = max(stop, end - _PER_READ, (end - 1) // PER_SEGMENT * PER_SEGMENT)
             data = self.read(start, end - start)
             for index in range(end - start - 1, -1, -1):
                 found = record.unpack(start + index, data[index * record.SIZE : (index + 1) * record.SIZE])

@@ -6,12 +6,12 @@ from binascii import hexlify, unhexlify
 from machine import Pin
 
 from barnflow_core import flags, protocol
-from barnflow_unit import VERSION, changes, files, power, recovery, visits
-from barnflow_unit.sensors import KINDS, driver, name_of
+from barnflow_unit import VERSION, changes, files, power, recovery, schedule, visits
+from barnflow_unit.sensors import driver
 from barnflow_unit.sensors.bus import Bus
 from barnflow_unit.sensors.head import Head
-from barnflow_unit.sensors.heads import Heads, wait_s
-from barnflow_unit.state import State
+from barnflow_unit.sensors.heads import Heads
+from barnflow_unit.state import SENSORS, State
 from barnflow_unit.unit import Unit
 
 TYPE_CHECKING = False
@@ -73,9 +73,10 @@ def self_test() -> "dict[str, Any]":
     with _Visit() as unit:
         for state in unit.state.heads:
             state.prepared = False
-            state.failures = state.kind = 0
+            state.failures = 0
+            state.sensor = None
         Heads(unit).prepare()
-        for _ in range(wait_s(unit.state) * 110 // 100 + 1):
+        for _ in range(schedule.heads_wait_s(unit) * 110 // 100 + 1):
             power.feed()
             time.sleep_ms(1000)
         heads = Heads(unit)
@@ -83,7 +84,7 @@ def self_test() -> "dict[str, Any]":
         result: dict[str, Any] = {"battery_v": power.battery_v(), "flags": both_flags}
         for head, reading, shift in zip(heads.both, (inlet, outlet), (0, flags.OUTLET_SHIFT)):
             result[head.place] = {
-                "sensor": name_of(head.state),
+                "sensor": head.state.sensor,
                 "co2_ppm": reading.co2_ppm,
                 "temp_c": reading.temp_c,
                 "rh_pct": reading.rh_pct,
@@ -109,9 +110,9 @@ def _wiring(heads: Heads, head: Head) -> str:
 
 
 def _answers(bus: Bus) -> bool:
-    for kind in range(len(KINDS)):
+    for name in SENSORS:
         try:
-            driver(kind + 1)(bus, 0).serial()
+            driver(name)(bus, 0).serial()
         except (OSError, RuntimeError):
             continue
         return True

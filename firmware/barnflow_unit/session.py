@@ -13,7 +13,7 @@ from barnflow_core.protocol import Message, Seal
 from barnflow_core.refusal import Refusal
 from barnflow_unit import commands, files, visits
 from barnflow_unit.clock import Deadline
-from barnflow_unit.log import PER_SEGMENT
+from barnflow_unit.loading import Briefly
 from barnflow_unit.radio import LinkLost, Radio
 from barnflow_unit.unit import Unit, error_number
 
@@ -69,9 +69,9 @@ class Session:
         if claim is None:
             return
         if claim.kind == protocol.HELLO:
-            if self._open_seal.open(data) and len(claim.body) == protocol.NONCE_SIZE:
+            if self._open_seal.proves(data) and len(claim.body) == protocol.NONCE_SIZE:
                 self._greet(claim)
-        elif self._seal and claim.counter > self._counter and claim.kind < 0x80 and self._seal.open(data):
+        elif self._seal and claim.counter > self._counter and claim.kind < 0x80 and self._seal.proves(data):
             self._counter = claim.counter
             self._linger_s = protocol.LINGER_S
             self._obey(claim)
@@ -117,7 +117,8 @@ class Session:
         elif command.kind == protocol.BYE:
             self._linger_s = 0
         elif command.kind in commands.HANDLERS:
-            return commands.HANDLERS[command.kind](self._unit, command.body)
+            with Briefly():
+                return commands.HANDLERS[command.kind](self._unit, command.body)
         else:
             raise Refusal("kind", "this unit does not know that command; update its firmware")
         return b""
@@ -126,11 +127,13 @@ class Session:
         """A new command from the host cuts it short."""
         state = self._unit.state
         wanted, count, per_message = commands.fields(protocol.HISTORY_BODY, command.body)
-        step = min(max(per_message, 1), protocol.MOST_PER_MESSAGE) * record.SIZE
+        per_message = min(max(per_message, 1), protocol.MOST_PER_MESSAGE)
+        step = per_message * record.SIZE
+        per_read = protocol.MOST_PER_MESSAGE // per_message * per_message
         end = min(wanted + count, state.next_seq)
         seq = max(wanted, state.first_seq)
         while seq < end and not self._radio.has_packets():
-            data = self._unit.log.read(seq, min(end - seq, PER_SEGMENT))
+            data = self._unit.log.read(seq, min(end - seq, per_read))
             for at in range(0, len(data), step):
                 body = protocol.numbered(seq + at // record.SIZE, data[at : at + step])
                 self._send(protocol.RECORDS, command.counter, body)

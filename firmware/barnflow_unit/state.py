@@ -10,7 +10,10 @@ from barnflow_core import events
 # The checksum starts from this, so memory left by a firmware with another layout counts as lost.
 _VERSION = 1
 
-_UNIT = "<BBBBBBIIIIIH"
+# A new kind goes at the end, and into sensors.driver.
+SENSORS = ("scd30", "sunrise")
+
+_UNIT = "<BBBBBBBIIIIIH"
 _CLOCK = "<qqqqiI"
 _HEAD = "<BBHBIqq"
 
@@ -37,8 +40,8 @@ class ClockState:
 class HeadState:
     def __init__(self, data: bytes) -> None:
         fields = struct.unpack(_HEAD, data or bytes(struct.calcsize(_HEAD)))
-        # 1 + an index into sensors.KINDS; 0 while no sensor has answered.
-        self.kind: int = fields[0]
+        # None while no sensor has answered
+        self.sensor = SENSORS[fields[0] - 1] if fields[0] else None
         self.prepared = bool(fields[1])
         self.failures: int = fields[2]
         self.repeats: int = fields[3]
@@ -48,7 +51,8 @@ class HeadState:
         self.started_s: int = fields[6]
 
     def to_bytes(self) -> bytes:
-        counts = (self.kind, int(self.prepared), min(self.failures, 0xFFFF), min(self.repeats, 0xFF))
+        kind = SENSORS.index(self.sensor) + 1 if self.sensor else 0
+        counts = (kind, int(self.prepared), min(self.failures, 0xFFFF), min(self.repeats, 0xFF))
         return struct.pack(_HEAD, *(counts + (self.last_co2, self.ready_s, self.started_s)))
 
 
@@ -68,13 +72,15 @@ class State:
         self.stopped = bool(fields[3])
         self.log_failed = bool(fields[4])
         self.quiet_wakes: int = fields[5]
-        self.first_seq: int = fields[6]
-        self.next_seq: int = fields[7]
-        self.due_s: int = fields[8]
-        self.sample_seq: int = fields[9]
+        # Not 0 while a side-by-side match runs
+        self.match_step_s: int = fields[6]
+        self.first_seq: int = fields[7]
+        self.next_seq: int = fields[8]
+        self.due_s: int = fields[9]
+        self.sample_seq: int = fields[10]
         # Which faults have been logged on which day; see Unit.fault.
-        self.faults_logged: int = fields[10]
-        self.fault_day: int = fields[11]
+        self.faults_logged: int = fields[11]
+        self.fault_day: int = fields[12]
         self.clock = ClockState(parts[1])
         self.heads = (HeadState(parts[2]), HeadState(parts[3]))
         # Packed by their owners; empty where there is none.
@@ -86,7 +92,7 @@ class State:
 
     def save(self) -> None:
         marks = (self.awake, self.crashes, self._crash_cause, self.stopped, self.log_failed, self.quiet_wakes)
-        numbers = (self.first_seq, self.next_seq, self.due_s, self.sample_seq)
+        numbers = (self.match_step_s, self.first_seq, self.next_seq, self.due_s, self.sample_seq)
         faults = (self.faults_logged, self.fault_day)
         parts = (
             struct.pack(_UNIT, *[int(value) for value in marks + numbers + faults]),

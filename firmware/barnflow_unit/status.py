@@ -6,8 +6,7 @@ from barnflow_core.herd import groups_at
 from barnflow_core.reading import Reading
 from barnflow_core.record import Record, Sample
 from barnflow_core.window import Figure
-from barnflow_unit import VERSION, calibration, power, sampling, visits, windows
-from barnflow_unit.sensors import name_of
+from barnflow_unit import VERSION, power, sampling, schedule, visits, windows
 from barnflow_unit.state import HeadState
 from barnflow_unit.unit import Unit
 
@@ -65,7 +64,8 @@ def status(unit: Unit) -> "Status":
 
 
 def _time_of(latest: Record | None, now_s: int) -> int | None:
-    return min(latest.time_s, now_s) if latest else None
+    """A sample may be taken a second early. One that is further ahead is from before a step of the clock."""
+    return min(latest.time_s, now_s + 1) if latest else None
 
 
 def _figures(unit: Unit, now_s: int, sample_flags: int) -> "tuple[FigureStatus, FigureStatus, int]":
@@ -100,7 +100,7 @@ def _rounded(figure: float | None) -> float | None:
 
 def _head(state: HeadState, reading: Reading) -> "HeadStatus":
     return {
-        "sensor": name_of(state),
+        "sensor": state.sensor,
         "co2_ppm": reading.co2_ppm,
         "temp_c": reading.temp_c,
         "rh_pct": reading.rh_pct,
@@ -111,7 +111,7 @@ def _battery_days(unit: Unit) -> int | None:
     options = unit.options
     if unit.battery_v is None:
         return None
-    demand = sampling.demand(unit)
+    demand = schedule.demand(unit)
     current_ma = demand.mean_ma(options.interval_s, options.advertise_ms, options.advertise_every)
     return int(demand.usable(unit.battery_v) * options.battery_mah / current_ma / 24)
 
@@ -138,9 +138,12 @@ def _match(unit: Unit) -> "MatchStatus | None":
 
 
 def _matching(unit: Unit) -> "MatchingStatus | None":
-    run = calibration.latest(unit)
-    if run is None:
+    data = unit.state.matching or unit.state.last_matching
+    if not data:
         return None
+    from barnflow_core.matching import Matching
+
+    run = Matching(data)
     return {
         "state": run.state,
         "samples": run.samples,

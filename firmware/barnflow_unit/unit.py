@@ -9,6 +9,7 @@ from barnflow_core.match import Match
 from barnflow_core.settings import Options, Settings
 from barnflow_unit import files, power
 from barnflow_unit.clock import Clock
+from barnflow_unit.loading import Briefly
 from barnflow_unit.log import Log
 from barnflow_unit.state import State
 
@@ -33,9 +34,10 @@ class Unit:
         undisturbed = clock_kept and cause == "deep_sleep" and not crash and not state.awake
         readable = self._load_files()
         if not undisturbed:
-            from barnflow_unit import recovery
+            with Briefly():
+                from barnflow_unit import recovery
 
-            recovery.recover(self, crash or cause, clock_kept)
+                recovery.recover(self, crash or cause, clock_kept)
         state.awake = True
         state.lost = False
         self.save()

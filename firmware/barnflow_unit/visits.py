@@ -5,7 +5,7 @@ import time
 import machine
 
 from barnflow_core import advert, flags, record
-from barnflow_unit import power, sampling
+from barnflow_unit import power, schedule
 from barnflow_unit.clock import Deadline
 from barnflow_unit.radio import Radio
 from barnflow_unit.unit import Unit
@@ -42,11 +42,11 @@ def receive(unit: Unit, called: bool) -> None:
 def keep_sampling(unit: Unit) -> bool:
     """Called while the radio is on. True if it has taken a sample."""
     power.feed()
-    if not sampling.is_due(unit):
+    if not schedule.is_due(unit):
         return False
     before = unit.state.sample
-    unit.attempt("battery", sampling.check_battery)
-    unit.attempt("firmware", sampling.sample_if_due)
+    unit.attempt("battery", schedule.check_battery)
+    unit.attempt("firmware", schedule.sample_if_due)
     unit.save()
     return unit.state.sample != before
 

@@ -1,14 +1,19 @@
 """The wake cycle."""
 
-from barnflow_unit import power, sampling, visits
+import gc
+
+from barnflow_unit import power, schedule, visits
 from barnflow_unit.state import State
 from barnflow_unit.unit import Unit
 
+_COLLECT_EVERY = 32 * 1024
 _AFTER_FIRST_CRASH_MS = 5000
 _AFTER_MORE_CRASHES_MS = 300_000
 
 
 def run() -> None:
+    # Loading leaves garbage between the modules, which would cut the free heap into small pieces.
+    gc.threshold(_COLLECT_EVERY)
     state = State()
     cause = power.reset_cause()
     if state.awake and cause in ("watchdog", "reset"):
@@ -17,10 +22,10 @@ def run() -> None:
     called = power.woken_by_button() or cause != "deep_sleep"
     if called:
         power.blink()
-    unit.attempt("battery", sampling.check_battery)
-    unit.attempt("firmware", sampling.sample_if_due)
+    unit.attempt("battery", schedule.check_battery)
+    unit.attempt("firmware", schedule.sample_if_due)
     unit.attempt("radio", lambda unit: visits.receive(unit, called))
-    sleep_ms = sampling.sleep_ms(unit)
+    sleep_ms = schedule.sleep_ms(unit)
     state.awake = False
     state.crashes = 0
     state.save()

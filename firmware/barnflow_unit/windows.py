@@ -3,7 +3,7 @@
 from barnflow_core import events, flags, record
 from barnflow_core.balance import terms
 from barnflow_core.clocktime import DAY_S, local_s
-from barnflow_core.match import matched_outlet_ppm
+from barnflow_core.match import matched
 from barnflow_core.reading import Reading
 from barnflow_core.record import Record
 from barnflow_core.rolling import Rolling
@@ -42,7 +42,7 @@ class Windows:
             return
         known = not sample_flags & flags.CLOCK_UNSET
         at_s = local_s(time_s, self._settings.zone)
-        contribution = terms(self._settings.barn, at_s, inlet, matched(self._unit, outlet), known)
+        contribution = terms(self._settings.barn, at_s, inlet, matched(outlet, self._unit.match), known)
         self._window.add(time_s, contribution, sample_flags & _DOUBTS)
         self._day.add(time_s, contribution, sample_flags & _DOUBTS)
 
@@ -80,13 +80,6 @@ class Windows:
             sample = record.unpack_sample(found.body)
             sample_flags = found.flags & ~flags.CLOCK_UNSET if time_restored else found.flags
             self.add(time_s, sample.inlet, sample.outlet, sample_flags)
-
-
-def matched(unit: Unit, outlet: Reading) -> Reading:
-    if unit.match is None or outlet.co2_ppm is None:
-        return outlet
-    co2_ppm = matched_outlet_ppm(outlet.co2_ppm, unit.match.offset_ppm, unit.match.gain)
-    return Reading(co2_ppm, outlet.temp_c, outlet.rh_pct)
 
 
 def figure_flags(window: Figure, day: Figure, sample_flags: int) -> int:

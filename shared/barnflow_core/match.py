@@ -2,6 +2,7 @@
 
 from barnflow_core import flags
 from barnflow_core.clocktime import DAY_S
+from barnflow_core.reading import Reading
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,6 +33,13 @@ class Match:
 def matched_outlet_ppm(raw_ppm: "Any", offset_ppm: "Any", gain: "Any") -> "Any":
     """Works on numbers, and on whole columns of them."""
     return offset_ppm + gain * raw_ppm
+
+
+def matched(outlet: Reading, match: Match | None) -> Reading:
+    if match is None or outlet.co2_ppm is None:
+        return outlet
+    co2_ppm = matched_outlet_ppm(outlet.co2_ppm, match.offset_ppm, match.gain)
+    return Reading(co2_ppm, outlet.temp_c, outlet.rh_pct)
 
 
 def match_flags(match: Match | None, time_s: int) -> int:

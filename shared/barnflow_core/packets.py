@@ -2,7 +2,7 @@
 
     u8  the message's number, 0-127, with 0x80 added on its last packet
     u8  the packet's index in the message
-    ... up to MTU - 5 bytes
+    ... up to MTU - 5 bytes; the same number in every packet but the last
 
 A message that is sent again keeps its number, so the second copy fills the holes in the first.
 """
@@ -27,7 +27,7 @@ def split(number: int, message: bytes, mtu: int) -> list[bytes]:
 
 
 class Joiner:
-    """Collects the packets of one message at a time, in any order, in bounded memory."""
+    """Collects the packets of one message at a time, in any order, in one buffer."""
 
     def __init__(self) -> None:
         self._start(-1)
@@ -36,23 +36,34 @@ class Joiner:
         """The message, if this packet completes it."""
         if len(packet) <= _HEADER_SIZE:
             return None
-        number, index = packet[0] % _LAST, packet[1]
-        if number != self._number:
+        number, index, part = packet[0] % _LAST, packet[1], packet[_HEADER_SIZE:]
+        last = packet[0] & _LAST
+        if number != self._number or (not last and self._room not in (0, len(part))):
             self._start(number)
-        if packet[0] & _LAST:
-            self._count = index + 1
-        self._size += len(packet) - _HEADER_SIZE - len(self._parts.get(index, b""))
-        self._parts[index] = packet[_HEADER_SIZE:]
-        if self._size > LARGEST_MESSAGE:
-            self._start(-1)
-        if len(self._parts) != self._count or max(self._parts) >= self._count:
+        if last:
+            self._last_index, self._last_part = index, part
+        elif (index + 1) * len(part) < LARGEST_MESSAGE:
+            self._place(index, part)
+        if self._last_index < 0 or not all(self._held[: self._last_index]):
             return None
-        message = b"".join(self._parts[at] for at in range(self._count))
+        message = self._buffer
+        message[self._last_index * self._room :] = self._last_part
         self._start(-1)
-        return message
+        return bytes(message) if len(message) <= LARGEST_MESSAGE else None
+
+    def _place(self, index: int, part: bytes) -> None:
+        self._room = len(part)
+        end = (index + 1) * len(part)
+        if end > len(self._buffer):
+            self._buffer.extend(bytes(end - len(self._buffer)))
+        self._buffer[end - len(part) : end] = part
+        self._held[index] = 1
 
     def _start(self, number: int) -> None:
         self._number = number
-        self._parts: dict[int, bytes] = {}
-        self._count = -1
-        self._size = 0
+        self._buffer = bytearray()
+        self._held = bytearray(256)
+        # The size of every part but the last
+        self._room = 0
+        self._last_index = -1
+        self._last_part = b""

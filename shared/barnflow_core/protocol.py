@@ -81,7 +81,7 @@ class Seal:
         self._inner = bytes(byte ^ 0x36 for byte in block)
         self._outer = bytes(byte ^ 0x5C for byte in block)
 
-    def digest(self, data: bytes) -> bytes:
+    def digest(self, data: "bytes | memoryview") -> bytes:
         inner = sha256(self._inner)
         inner.update(data)
         digest: bytes = sha256(self._outer + inner.digest()).digest()
@@ -93,13 +93,14 @@ class Seal:
 
     def open(self, data: bytes) -> Message | None:
         """The message, or None if it was not sealed with this key or has been altered."""
-        message = peek(data)
-        if message is None:
-            return None
+        return peek(data) if self.proves(data) else None
+
+    def proves(self, data: bytes) -> bool:
+        """Takes the same time wherever the seal differs."""
         difference = 0
-        for ours, theirs in zip(self.digest(data[:-_TAG_SIZE]), data[-_TAG_SIZE:]):
+        for ours, theirs in zip(self.digest(memoryview(data)[:-_TAG_SIZE]), data[-_TAG_SIZE:]):
             difference |= ours ^ theirs
-        return None if difference else message
+        return len(data) > _TAG_SIZE and not difference
 
 
 def session_seal(key: bytes, host_nonce: bytes, unit_nonce: bytes) -> Seal:

@@ -1,11 +1,7 @@
-"""The interface of a sensor head, and the table of the kinds there are."""
+"""The interface of a sensor head, and the driver for each kind."""
 
 from barnflow_core.reading import Reading
 from barnflow_unit.sensors.bus import Bus
-from barnflow_unit.state import HeadState
-
-# A head's state holds 1 + its index here, so a new kind goes at the end.
-KINDS = ("scd30", "sunrise")
 
 
 class Sensor:
@@ -25,6 +21,8 @@ class Sensor:
     highest_ppm = 0
     rated_ppm = 0
     rated_rh_pct = 0
+    # The humidity that it reads when the air around it is near saturation
+    condensing_rh_pct = 95
 
     def __init__(self, bus: Bus, altitude_m: float) -> None:
         self.bus = bus
@@ -59,13 +57,9 @@ class Sensor:
         raise NotImplementedError
 
 
-def name_of(state: HeadState) -> str | None:
-    return KINDS[state.kind - 1] if state.kind else None
-
-
-def driver(kind: int) -> "type[Sensor]":
+def driver(name: str) -> "type[Sensor]":
     """Only the driver in use is loaded."""
-    if KINDS[kind - 1] == "scd30":
+    if name == "scd30":
         from barnflow_unit.sensors.scd30 import Scd30
 
         return Scd30

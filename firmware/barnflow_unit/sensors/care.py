@@ -4,8 +4,9 @@ import struct
 
 from barnflow_unit import changes, files, power
 from barnflow_unit.clock import raw_s
-from barnflow_unit.sensors import KINDS, Sensor, driver
+from barnflow_unit.sensors import Sensor, driver
 from barnflow_unit.sensors.head import Head
+from barnflow_unit.state import SENSORS
 
 # By the number of failed samples in a row: a reset, a power cycle, and from then on one an hour.
 _RESET_AT = 2
@@ -19,7 +20,7 @@ def prepare(head: Head) -> None:
     state = head.state
     found = _identify(head)
     if found is None and not state.failures:
-        power.pause(max(driver(kind + 1).boot_ms for kind in range(len(KINDS))))
+        power.pause(max(driver(name).boot_ms for name in SENSORS))
         found = _identify(head)
     if found is None:
         state.started_s = 0
@@ -66,15 +67,15 @@ def revive(head: Head) -> None:
 def _identify(head: Head) -> "tuple[Sensor, int] | None":
     """The sensor that answers and its serial number. The kind that was there last is asked first."""
     state = head.state
-    for kind in sorted(range(1, len(KINDS) + 1), key=lambda kind: kind != state.kind):
-        sensor = head.use(kind)
+    for name in sorted(SENSORS, key=lambda name: name != state.sensor):
+        sensor = head.use(name)
         try:
             serial = head.talk(sensor.serial)
         except OSError:
             continue
-        state.kind = kind
+        state.sensor = name
         return sensor, serial
-    head.sensor = head.use(state.kind) if state.kind else None
+    head.sensor = head.use(state.sensor) if state.sensor else None
     return None
 
 

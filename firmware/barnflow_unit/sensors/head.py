@@ -30,12 +30,12 @@ class Head:
         self._enable_pin = enable_pin
         self.sensor: Sensor | None = None
         self._started = False
-        if state.kind:
-            self.use(state.kind)
+        if state.sensor:
+            self.use(state.sensor)
 
-    def use(self, kind: int) -> Sensor:
+    def use(self, name: str) -> Sensor:
         settings = self.unit.settings
-        self.sensor = driver(kind)(self.bus, settings.barn.altitude_m if settings else 0)
+        self.sensor = driver(name)(self.bus, settings.barn.altitude_m if settings else 0)
         return self.sensor
 
     def enable(self, on: bool) -> None:

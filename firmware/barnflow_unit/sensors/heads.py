@@ -9,10 +9,7 @@ from barnflow_unit import pins, power
 from barnflow_unit.clock import raw_s
 from barnflow_unit.sensors.bus import Bus
 from barnflow_unit.sensors.head import Head
-from barnflow_unit.state import State
 from barnflow_unit.unit import Unit
-
-PLACES = ("inlet", "outlet")
 
 _BUFFER_START_MS = 2
 # Enough for a Sunrise. An SCD30 has been on all along.
@@ -24,8 +21,8 @@ class Heads:
         self._unit = unit
         inlet, outlet = unit.state.heads
         self.both = (
-            Head(unit, PLACES[0], inlet, Bus(pins.INLET_SDA, pins.INLET_SCL), pins.INLET_ENABLE),
-            Head(unit, PLACES[1], outlet, Bus(pins.OUTLET_SDA, pins.OUTLET_SCL), pins.OUTLET_ENABLE),
+            Head(unit, "inlet", inlet, Bus(pins.INLET_SDA, pins.INLET_SCL), pins.INLET_ENABLE),
+            Head(unit, "outlet", outlet, Bus(pins.OUTLET_SDA, pins.OUTLET_SCL), pins.OUTLET_ENABLE),
         )
 
     def prepare(self) -> None:
@@ -70,12 +67,6 @@ class Heads:
             head.state.ready_s = raw_s() + (head.sensor.refresh_s if head.sensor else 0)
             self.close()
 
-    def switch_off(self) -> None:
-        for head in self.both:
-            head.enable(False)
-            head.state.prepared = False
-            head.state.started_s = 0
-
     def open(self) -> None:
         for head in self.both:
             head.enable(True)
@@ -103,9 +94,3 @@ class Heads:
         else:
             for head in self.both:
                 head.bus.release()
-
-
-def wait_s(state: State) -> int:
-    """How long until the working heads have a reading. A failing head does not hold the other one up."""
-    now_s = raw_s()
-    return max([0] + [head.ready_s - now_s for head in state.heads if not head.failures])

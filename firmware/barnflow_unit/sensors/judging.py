@@ -10,7 +10,6 @@ from barnflow_unit.state import HeadState
 
 # Outdoor air less every error in the datasheet is still above this.
 _LOWEST_PPM = 200
-_CONDENSING_RH_PCT = 95
 _RATED_C = (0, 50)
 _POSSIBLE_C = (-44, 80)
 
@@ -45,6 +44,6 @@ def _climate_flags(reading: Reading, sensor: Sensor) -> int:
         result |= flags.INLET_UNRATED
     if reading.rh_pct is not None and reading.rh_pct > sensor.rated_rh_pct:
         result |= flags.INLET_UNRATED
-    if reading.rh_pct is not None and reading.rh_pct >= _CONDENSING_RH_PCT:
+    if reading.rh_pct is not None and reading.rh_pct >= sensor.condensing_rh_pct:
         result |= flags.INLET_CONDENSING
     return result

@@ -56,6 +56,8 @@ class Scd30(Sensor):
     highest_ppm = 40_000
     rated_ppm = 10_000
     rated_rh_pct = 95
+    # It warms itself by a kelvin or so, and then reads saturated air as about 92 %.
+    condensing_rh_pct = 89
 
     def __init__(self, bus: Bus, altitude_m: float) -> None:
         super().__init__(bus, altitude_m)
