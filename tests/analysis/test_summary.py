@@ -69,3 +69,10 @@ def test_the_heat_check_catches_an_airflow_that_is_far_off(samples, barn, outlet
 def test_the_heat_check_is_not_made_on_too_small_a_difference(samples, barn):
     air = {"inlet_temp_c": 19, "outlet_temp_c": 20, "inlet_rh_pct": 60, "outlet_rh_pct": 57}
     assert words(analyse(samples(**air), barn=barn).summary).count("not checked") == 2
+
+
+def test_a_swinging_airflow_is_said_to_make_days_read_low(samples, barn):
+    # 80 000 and 20 000 m³/h have a mean of 50 000, but the mean difference of 625 ppm gives 32 000.
+    file = samples(outlet_co2_ppm=lambda time: 650 if time.hour < 12 else 1400)
+    assert "36 % lower" in words(analyse(file, barn=barn, window="24h").summary)
+    assert "lower" not in words(analyse(samples(), barn=barn, window="24h").summary)

@@ -105,6 +105,7 @@ class Summary:
     airflow: Airflow | None
     errors: Errors | None
     days_needed: tuple[DaysNeeded, ...]
+    swing_pct: float | None  # how far windows of half a day or more read below the mean of their 2 h windows
     outlet_spread_ppm: float | None  # between the points, in the median window
     flags: tuple[FlagCount, ...]
     heat_check: HeatCheck
@@ -130,6 +131,7 @@ def summarise(balance: Balance, window: Window) -> Summary:
         airflow=period.airflow if period else None,
         errors=_errors(table.drop_nulls("ventilation_m3_h"), period.common_sd) if period else None,
         days_needed=tuple(period.days_needed(margin) for margin in MARGINS_PCT) if period else (),
+        swing_pct=_swing_pct(table),
         outlet_spread_ppm=pl.select(pl.lit(spread).median()).item(),
         flags=flag_counts(table, balance.void),
         heat_check=_heat_check(balance, short),
@@ -184,6 +186,16 @@ class _Period:
         with_bias = uncertainty.days_needed(margin_pct / 100, self._production.daily_sd, self.common_sd)
         more_with_bias = None if with_bias is None else max(0, with_bias - held)
         return DaysNeeded(margin_pct, days, max(0, days - held), with_bias, more_with_bias)
+
+
+def _swing_pct(table: pl.DataFrame) -> float | None:
+    if "ventilation_2h_mean_m3_h" not in table.columns:
+        return None
+    both = table.drop_nulls(["ventilation_m3_h", "ventilation_2h_mean_m3_h"])
+    ratio = weighted_mean("ventilation_m3_h", "cover_s") / weighted_mean(
+        "ventilation_2h_mean_m3_h", "cover_s"
+    )
+    return float(both.select(100 * (1 - ratio)).item()) if both.height else None
 
 
 def _errors(table: pl.DataFrame, common_sd: float) -> Errors | None:

@@ -9,6 +9,7 @@ from barnflow_core.heat_balance import LEAST_WARMING_K, LEAST_WETTING_G_M3
 
 # The guideline sets no limit. Beyond this factor either way, the usual losses are an unlikely cause.
 _FAR_OFF = 1.5
+_NOTABLE_SWING_PCT = 5
 
 _DOMINANT = {
     "production": "The animals' CO2 production is the larger error, so better sensors would help little.",
@@ -70,6 +71,12 @@ def _airflow(summary: Summary, system: str) -> Iterator[str]:
         f"That is {amount_text(airflow.ventilation_m3_h_head, '_m3_h_head', system)}, or "
         f"{amount_text(airflow.ventilation_m3_h_hpu, '_m3_h_hpu', system)} (1000 W of animal heat){changes}."
     )
+    if summary.swing_pct is not None and summary.swing_pct >= _NOTABLE_SWING_PCT:
+        yield (
+            f"The table's own figures are {summary.swing_pct:.0f} % lower, "
+            "because long windows read low when "
+            "the airflow swings. If wind is the cause, the mean of the 2 h windows is nearer the truth."
+        )
     if any(flag.name in ("no_difference", "reversed_difference") for flag in summary.flags):
         yield (
             "Windows with too little CO2 difference have no figure. If wind caused that, the mean is too low."
