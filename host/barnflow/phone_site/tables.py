@@ -1,0 +1,122 @@
+"""The page's core/tables.js, made from the core. `python -m barnflow.phone_site.tables` rewrites it."""
+
+import json
+import types
+import typing
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from barnflow.export.columns import COLUMNS
+from barnflow.flags import FLAGS
+from barnflow.link.calibrating import FAILURES
+from barnflow.measures import SYSTEMS, measure
+from barnflow.shipped import phone_dir
+from barnflow_core import (
+    advert,
+    animals,
+    barn_keys,
+    clocktime,
+    documents,
+    events,
+    flags,
+    matching,
+    packets,
+    protocol,
+    record,
+    settings,
+    timeline,
+    visits,
+)
+
+_HEADING = "// Made from barnflow_core by `python -m barnflow.phone_site.tables`. Do not edit."
+_ENDINGS = ("_m3_h", "_c", "_kg", "_kg_day")
+_SCALARS = {int: "number", float: "number", str: "string", bool: "boolean", types.NoneType: "null"}
+
+
+def tables_path() -> Path:
+    return phone_dir() / "core" / "tables.js"
+
+
+def tables_text() -> str:
+    return "\n\n".join([_HEADING, *_typedefs(), *(_export(*table) for table in _tables())]) + "\n"
+
+
+def _tables() -> Iterator[tuple[str, str | None, Any]]:
+    """Each table's name, its type where that is not plain from its value, and the value."""
+    for module in (advert, clocktime, events, matching, packets, protocol, record, timeline, visits):
+        yield module.__name__.rpartition(".")[2].upper(), None, _constants(module)
+    yield "SETTINGS", None, _constants(settings) | {"DEFAULT_INTERVAL_S": settings.Options({}).interval_s}
+    layouts = {
+        kind: {"layout": layout, "names": names} for kind, (_, layout, names) in events.LAYOUTS.items()
+    }
+    yield "EVENT_BODIES", "Record<number, {layout: string, names: string[]}>", layouts
+    yield "OUTCOMES", None, events.OUTCOMES
+    yield "MATCH_FAILURES", "Record<string, string>", FAILURES
+    yield "FLAG", None, {flag.name.upper(): flag.bit for flag in FLAGS} | {"VOID": flags.VOID}
+    yield "FLAG_TEXTS", None, [flag._asdict() for flag in FLAGS]
+    yield "ANIMALS", "Record<string, {grows: boolean, keys: string[]}>", _animals()
+    measures = {system: {end: measure(end, system)._asdict() for end in _ENDINGS} for system in SYSTEMS}
+    yield (
+        "MEASURES",
+        "Record<string, Record<string, {ending: string, symbol: string, factor: number, offset: number}>>",
+        measures,
+    )
+    yield "EXPORT_COLUMNS", None, COLUMNS
+
+
+def _constants(module: types.ModuleType) -> dict[str, int | str]:
+    return {
+        name: value
+        for name, value in sorted(vars(module).items())
+        if name.isupper() and not name.startswith("_") and type(value) in (int, str)
+    }
+
+
+def _animals() -> dict[str, dict[str, Any]]:
+    """`keys` are the numbers that a dated record of this animal may hold."""
+    numbers = (barn_keys.NUMBER, barn_keys.WHOLE)
+    return {
+        animal: {
+            "grows": animal in animals.GROWING,
+            "keys": [
+                name
+                for name, key in barn_keys.group_keys(animal)["record"].keys.items()
+                if key.kind in numbers
+            ],
+        }
+        for animal in animals.ANIMALS
+    }
+
+
+def _export(name: str, kind: str | None, value: Any) -> str:
+    """One entry to a line."""
+    if isinstance(value, dict):
+        brackets, entries = "{}", [f"{_json(str(key))}: {_json(entry)}" for key, entry in value.items()]
+    else:
+        brackets, entries = "[]", [_json(entry) for entry in value]
+    lines = [f"export const {name} = {brackets[0]}", *(f"  {entry}," for entry in entries), f"{brackets[1]};"]
+    return "\n".join([f"/** @type {{{kind}}} */", *lines] if kind else lines)
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _typedefs() -> Iterator[str]:
+    for name, document in vars(documents).items():
+        if isinstance(document, type) and issubclass(document, dict):
+            fields = typing.get_type_hints(document).items()
+            lines = [f" * @property {{{_type_text(kind)}}} {field}" for field, kind in fields]
+            yield "\n".join(["/**", f" * @typedef {{object}} {name}", *lines, " */"])
+
+
+def _type_text(kind: Any) -> str:
+    parts = [_type_text(part) for part in typing.get_args(kind)]
+    if typing.get_origin(kind) is list:
+        return f"Array<{parts[0]}>"
+    return " | ".join(parts) or _SCALARS.get(kind) or kind.__name__
+
+
+if __name__ == "__main__":
+    tables_path().write_text(tables_text(), encoding="utf-8", newline="\n")

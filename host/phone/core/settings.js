@@ -1,0 +1,28 @@
+// The settings' JSON. The unit decides whether a text is valid.
+
+/** @import {Zone} from "./clocktime.js" */
+import { SETTINGS } from "./tables.js";
+
+/** @typedef {{date: string} & Record<string, any>} HerdRecord */
+/** @typedef {{animal: string, name?: string, record?: HerdRecord[]} & Record<string, any>} Group */
+/** @typedef {{version: number, barn: {name: string, group: Group[]}, unit: {interval_s?: number}, zone: Zone}} Settings */
+/** @typedef {{revision: number, text: string}} UnitSettings */
+
+export class NewerSettings extends Error {
+  message = "This unit's settings are newer than this page. Open the page with a signal, so that it updates.";
+}
+
+/** @param {string} text @returns {Settings} */
+export function decodeSettings(text) {
+  const settings = JSON.parse(text);
+  if (settings.version !== SETTINGS.VERSION) throw new NewerSettings();
+  return settings;
+}
+
+/** In ASCII, as the laptop writes it. @param {Settings} settings */
+export function encodeSettings(settings) {
+  return JSON.stringify(settings).replace(
+    /[\u007f-\uffff]/g,
+    (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}

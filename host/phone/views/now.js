@@ -1,0 +1,168 @@
+// The Now screen: the unit's figures, both heads' readings, the battery and the flags.
+
+/** @import {App} from "../app.js" */
+/** @import {FigureStatus, Status} from "../core/tables.js" */
+/** @import {Look} from "../units.js" */
+import { HEAD_FLAGS, hasAny, union } from "../core/flags.js";
+import { FLAG } from "../core/tables.js";
+import { unitNowS, zoneOf } from "../units.js";
+import { byId, fill, make, note } from "./dom.js";
+import { warningNote, warningsIn } from "./flags.js";
+import {
+  DAY,
+  HOUR,
+  UNKNOWN,
+  agoText,
+  countText,
+  figureText,
+  measureOf,
+  numberText,
+  spanText,
+  timeText,
+} from "./format.js";
+import { doubtsOfDay, doubtsOfWindow, isOverdue, standingOf } from "./standing.js";
+
+const BADGES = { good: "✓ Current", doubt: "! Take care", fault: "✕ No figure", old: "Not current" };
+const PLACES = /** @type {const} */ (["inlet", "outlet"]);
+
+/** @param {App} app */
+export function nowView(app) {
+  return () => {
+    const { look, system } = app;
+    if (!look)
+      return fill(
+        byId("now"),
+        note(
+          "plain",
+          "This phone has the unit's key. Press the button on the unit, then tap Connect to see its figures.",
+        ),
+      );
+    const { status } = look;
+    const overdue = isOverdue(status, unitNowS(look));
+    const isCurrent = app.isConnected && !overdue;
+    const warnings = warningsIn(union(status.flags, status.window.flags));
+    fill(
+      byId("now"),
+      !app.isConnected &&
+        note("plain", `These figures were read ${agoText(unitNowS(look) - status.time_s)}.`),
+      app.isConnected &&
+        overdue &&
+        note("fault", "The unit has taken no sample when it should have. Check its battery."),
+      hasAny(status.flags, FLAG.LOW_BATTERY) && note("fault", "The battery is nearly empty."),
+      hasAny(status.flags, FLAG.LOG_FAILED) && note("fault", "The unit cannot store its samples."),
+      figureCard(status.window, doubtsOfWindow(status), isCurrent, system, "lead"),
+      headsCard(look, isCurrent, system),
+      figureCard(status.day, doubtsOfDay(status), isCurrent, system, "minor"),
+      batteryCard(status, app.isConnected),
+      warnings.length > 0 && make("h2", {}, app.isConnected ? "Warnings" : "Warnings at that time"),
+      ...warnings.map((warning) => warningNote(warning)),
+      isCurrent && !warnings.length && note("good", "The unit has no warnings."),
+    );
+  };
+}
+
+/** @param {FigureStatus} figure @param {number} doubts @param {boolean} isCurrent @param {string} system @param {"lead" | "minor"} size */
+function figureCard(figure, doubts, isCurrent, system, size) {
+  const standing = standingOf(figure, doubts, isCurrent);
+  const airflow = measureOf("_m3_h", system);
+  /** @param {string} label @param {number | null} value */
+  const entry = (label, value) =>
+    make(
+      "div",
+      {},
+      make("dt", {}, label),
+      make("dd", {}, make("b", {}, figureText(airflow.shown(value))), ` ${airflow.symbol}`),
+    );
+  const reasons = warningsIn(doubts).map(({ title }) => title);
+  return make(
+    "section",
+    { class: `card figure ${size}`, "data-standing": standing },
+    cardHeading(
+      figure.span_s ? `Ventilation, ${spanText(figure.span_s)}` : "Ventilation",
+      standing,
+      BADGES[standing],
+    ),
+    standing !== "fault" &&
+      make(
+        "dl",
+        {},
+        entry("Whole barn", figure.ventilation_m3_h),
+        entry("Per head", figure.ventilation_m3_h_head),
+        entry("Per hpu (1 kW of heat)", figure.ventilation_m3_h_hpu),
+      ),
+    reasons.length > 0 && make("p", { class: "reasons" }, `${reasons.join(" · ")}. See the warnings below.`),
+  );
+}
+
+/** @param {string} title @param {string} tone @param {string} badge */
+function cardHeading(title, tone, badge) {
+  return make(
+    "header",
+    {},
+    make("h2", {}, title),
+    badge ? make("span", { class: `badge ${tone}` }, badge) : null,
+  );
+}
+
+/** @param {Look} look @param {boolean} isCurrent @param {string} system */
+function headsCard(look, isCurrent, system) {
+  const { status } = look;
+  if (status.sample_time_s === null)
+    return note("plain", "The unit has taken no sample yet. The first comes within a few minutes.");
+  const temperature = measureOf("_c", system);
+  const faulty = PLACES.map((place) => hasAny(status.flags, HEAD_FLAGS[place].faults));
+  /** @param {string} label @param {(head: Status["inlet"], isFaulty: boolean) => string} text */
+  const row = (label, text) =>
+    make(
+      "tr",
+      {},
+      make("th", { scope: "row" }, label),
+      ...PLACES.map((place, at) => make("td", {}, text(status[place], faulty[at]))),
+    );
+  const headings = PLACES.map((place, at) => {
+    const [tone, word] = faulty[at] ? ["fault", "Faulty"] : ["doubt", "Take care"];
+    const isMarked = faulty[at] || hasAny(status.flags, HEAD_FLAGS[place].doubts);
+    return make(
+      "th",
+      { scope: "col" },
+      at ? "Outlet" : "Inlet",
+      isMarked && make("span", { class: `badge ${tone}` }, word),
+    );
+  });
+  const when = timeText(status.sample_time_s, zoneOf(look), isCurrent ? HOUR : { ...DAY, ...HOUR });
+  return make(
+    "section",
+    { class: "card heads", "data-standing": isCurrent ? "plain" : "old" },
+    cardHeading(`Air, ${when}${look.settings ? "" : " UTC"}`, "old", isCurrent ? "" : BADGES.old),
+    make(
+      "table",
+      {},
+      make("tr", {}, make("td"), ...headings),
+      row("CO₂, ppm", (head, isFaulty) => (isFaulty ? UNKNOWN : numberText(head.co2_ppm))),
+      row(`Temperature, ${temperature.symbol}`, (head) => numberText(temperature.shown(head.temp_c), 1)),
+      row("Humidity, %", (head) => numberText(head.rh_pct)),
+    ),
+  );
+}
+
+/** @param {Status} status @param {boolean} isCurrent */
+function batteryCard({ battery_v, battery_days, on_usb, flags }, isCurrent) {
+  const isLow = hasAny(flags, FLAG.LOW_BATTERY);
+  const left =
+    battery_days === null
+      ? null
+      : battery_days < 1
+        ? "Under a day left"
+        : `About ${countText(battery_days, "day")} left`;
+  const details = [
+    battery_v !== null && `${numberText(battery_v, 2)} V`,
+    !on_usb && left && "days are an estimate",
+  ];
+  return make(
+    "section",
+    { class: "card battery", "data-standing": isCurrent ? "plain" : "old" },
+    cardHeading("Battery", isLow ? "fault" : "old", isLow ? "Low" : isCurrent ? "" : BADGES.old),
+    make("p", {}, make("b", {}, on_usb ? "On USB power" : (left ?? "Not measured"))),
+    make("p", { class: "hint" }, details.filter(Boolean).join(" · ")),
+  );
+}
