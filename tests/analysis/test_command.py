@@ -6,6 +6,7 @@ import pytest
 
 import barnflow as package
 from tests.analysis.barns import PLAIN, csv_rows
+from tests.tools import ROOT
 
 DESIGNED = (
     "start,end,samples,delta_co2_ppm,hpu,activity,ventilation_m3_h_hpu,ventilation_m3_h,"
@@ -134,3 +135,14 @@ assert not {{"scipy", "pandas", "bleak"}} & sys.modules.keys()
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, check=False)
     assert result.returncode == 0, result.stderr
+
+
+def test_the_documented_example_runs(barnflow, samples, barn, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    samples(hours=96, step_min=60, reference_m3_h=36_000).rename("samples.csv")
+    barn.rename("barn.toml")
+    barnflow("import", "samples.csv", "--barn", "barn.toml")
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    exec(page.split("```")[1].removeprefix("python"), {})
+    assert "co2_m3_h_hpu = 0.18" in capsys.readouterr().out
+    assert all(f"`{name}" in page for name in package.__all__)

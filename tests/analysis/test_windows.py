@@ -203,3 +203,13 @@ def test_a_long_file_gives_the_same_figure_throughout(samples, barn):
     table = analyse(samples(hours=24 * 24, step_min=1), barn=barn, window="24h").windows
     assert table["samples"].to_list() == [1440] * 24
     assert table["ventilation_m3_h"].to_list() == pytest.approx([40_000] * 24)
+
+
+def test_an_activity_that_is_not_relative_does_not_scale_the_figure_in_silence(samples, barn_with):
+    barn = barn_with(RHYTHMIC)
+    with pytest.raises(InputError, match="Divide the column by its mean"):
+        analyse(samples(activity=57), barn=barn)
+    assert "mean of 1.50" in analyse(samples(activity=1.5), barn=barn).notes[-1]
+    dead = analyse(samples(activity=0), barn=barn, window="24h")
+    assert dead.windows["ventilation_m3_h"].item() == pytest.approx(40_000)
+    assert "144 samples have an activity of 0" in dead.notes[-1]

@@ -101,6 +101,8 @@ def fit_barn(
     groups = source.latest.barn.groups
     if len(keys) > 1:
         notes.append("One airflow cannot tell the groups apart, so they share one factor on c and one curve.")
+    if (_training_samples(training)["flags"] & flags.YOUNG_STOCK != 0).any():
+        notes.append("The fitted days have young stock, whose c may not hold once they have grown.")
     if split == "alternate":
         notes.append(
             "Neighbouring days are alike, so later weeks may score worse; --split first-half tests that."

@@ -11,12 +11,17 @@ import polars as pl
 from barnflow.barnfile import BarnFile, barn_file_from, read_barn
 from barnflow.errors import InputError
 from barnflow.readers import FileOptions, read_samples
+from barnflow.samples import has_values
 from barnflow.store.selection import EVERYTHING, Selection
 
 if TYPE_CHECKING:
     from barnflow.store.reading import Stored
 
 _FIRST_BARN = pl.lit(0, pl.Int32)
+
+# The mean of a relative activity: over any hours, and over a day or more.
+_POSSIBLE_ACTIVITY = (0.2, 3)
+_USUAL_ACTIVITY = (0.9, 1.1)
 
 
 @dataclass(frozen=True)
@@ -60,14 +65,14 @@ def open_source(
         raise InputError("Give files or --db, not both; barnflow import puts files into the database.")
     barn = read_barn(barn_path) if barn_path else None
     if db:
-        return replace(from_database(db, barn, selection), matched=matched)
+        return _with_sound_activity(replace(from_database(db, barn, selection), matched=matched))
     if not files.given:
         raise InputError(
             "There is nothing to read. Give a file of samples with --barn, or a database with --db."
         )
     if barn is None:
         raise InputError("Files say nothing of the herd. Give --barn barn.toml; barnflow init writes one.")
-    return replace(from_files(files, barn, selection), matched=matched)
+    return _with_sound_activity(replace(from_files(files, barn, selection), matched=matched))
 
 
 def from_frame(frame: pl.DataFrame, barn: BarnFile, name: str = "the samples") -> Source:
@@ -143,6 +148,31 @@ def _herds_differ(frame: pl.DataFrame) -> bool:
     )
     apart = days.group_by("day").agg(apart=pl.col("oldest").max() > pl.col("newest").min())
     return apart["apart"].any()
+
+
+def _with_sound_activity(source: Source) -> Source:
+    """Activity multiplies the figure, so a sensor's raw counts or a dead sensor's zeros must not pass."""
+    if not has_values(source.frame, "activity") or not source.latest.barn.method.activity:
+        return source
+    activity, notes = pl.col("activity"), list(source.notes)
+    if zeros := int((source.frame["activity"] <= 0).sum()):
+        notes.append(
+            f"{zeros} samples have an activity of 0, which would mean no CO2. They get the curve instead."
+        )
+    frame = source.frame.with_columns(pl.when(activity > 0).then(activity))
+    mean, hours = frame.select(activity.mean(), pl.col("time").filter(activity > 0).dt.hour().n_unique()).row(
+        0
+    )
+    if mean is not None and not _POSSIBLE_ACTIVITY[0] <= mean <= _POSSIBLE_ACTIVITY[1]:
+        raise InputError(
+            f"{source.name}: activity has a mean of {mean:.3g}, but must be relative to a daily mean of 1. "
+            "Divide the column by its mean, or remove it."
+        )
+    if hours == 24 and not _USUAL_ACTIVITY[0] <= mean <= _USUAL_ACTIVITY[1]:
+        notes.append(
+            f"Activity has a mean of {mean:.2f} where 1 is expected, and every figure is scaled by it."
+        )
+    return replace(source, frame=frame, notes=tuple(notes))
 
 
 def _selected(source: Source, selection: Selection) -> Source:

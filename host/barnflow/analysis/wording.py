@@ -12,7 +12,7 @@ _FAR_OFF = 1.5
 _NOTABLE_SWING_PCT = 5
 
 _DOMINANT = {
-    "production": "The animals' CO2 production is the larger error, so better sensors would help little.",
+    "production": "The animals' CO2 production is the larger error.",
     "sensor": "The sensors are the larger error, because the CO2 difference is small.",
     "mixing": "Disagreement between the measuring points is the largest error.",
 }
@@ -103,6 +103,8 @@ def _errors(summary: Summary) -> Iterator[str]:
 def _match_text(errors: Errors, summary: Summary) -> str:
     if errors.matched_windows == summary.windows_with_figure:
         return "The sensors are taken as matched."
+    if any(flag.name == "fixed_inlet" for flag in summary.flags):
+        return "The sensor error includes that of the assumed inlet."
     if summary.outlet_spread_ppm is not None:
         return "The sensors are taken as not matched, since a match does not reach from one point to another."
     share = (

@@ -48,6 +48,7 @@ _SPARE = (
     "samples",
     "ventilation_m3_h_hpu",
     "air_changes_h",
+    "delta_co2_ppm",
     "ventilation_m3_h_head",
 )
 _COLUMN_WIDTH = 8
@@ -85,8 +86,10 @@ def analyse_command(
         print_object(data if output_format == "json" else dict(flattened(data)), output_format)
         return
     if not summary_only:
-        print_windows = _print_for_people if output_format == "table" else _print_as_data
-        print_windows(balance.windows(window), system, output_format)
+        if output_format == "table":
+            _print_for_people(balance.windows(window), system)
+        else:
+            _print_as_data(balance.windows(window), system, output_format)
     _print_summary(summary, system, results() if output_format == "table" else messages())
 
 
@@ -112,7 +115,7 @@ def _print_as_data(windows: "pl.DataFrame", system: str, output_format: str) -> 
         )
 
 
-def _print_for_people(windows: "pl.DataFrame", system: str, _output_format: str) -> None:
+def _print_for_people(windows: "pl.DataFrame", system: str) -> None:
     from barnflow.samples import has_values
 
     shown = [column for column in _SHOWN if column.name in _ALWAYS_SHOWN or has_values(windows, column.name)]

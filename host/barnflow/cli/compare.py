@@ -39,11 +39,11 @@ _ERRORS = (
 )
 _TABLES = {
     "windows": _Table(
-        "Error by window length, with a paired t-test (after Li, Xin and Liang)",
+        "By window length, with a paired t-test (after Li et al.)",
         (_WINDOW, _PAIRS, *_ERRORS, _P, Shown("coverage_pct", "held\n%", decimals=0)),
     ),
     "thresholds": _Table(
-        "By the least CO2 difference that is let in (after Liu et al. 2016)",
+        "By the least CO2 difference let in (after Liu et al.)",
         (
             _WINDOW,
             Shown("threshold_ppm", "over\nppm"),
@@ -56,7 +56,7 @@ _TABLES = {
         ),
     ),
     "log_difference": _Table(
-        "Error = α + β ln(Δ in mg/m³) (after Estellés et al. 2011)",
+        "Error = α + β ln Δ (after Estellés et al.)",
         (
             _WINDOW,
             _PAIRS,
