@@ -18,7 +18,7 @@ from barnflow_emulator.making import create, fill_log
 from barnflow_emulator.report import Step
 from barnflow_emulator.unit import Unit
 
-_BARN = {
+USUAL_BARN = {
     "name": "Budget",
     "timezone": "Europe/Copenhagen",
     "group": [{"animal": "dairy_cow", "count": 120, "mass_kg": 650, "milk_kg_day": 30}],
@@ -69,7 +69,7 @@ def unit_in_service(
     sensor: Sensor, barn_file: BarnFile | None = None, full_log: bool = False
 ) -> Iterator[Unit]:
     """A unit in a temporary folder, half way between two wakes."""
-    barn_file = barn_file or barn_file_from(_BARN)
+    barn_file = barn_file or barn_file_from(USUAL_BARN)
     interval_s = Options(barn_file.unit_options).interval_s
     with tempfile.TemporaryDirectory(prefix="barnflow-") as folder:
         create(Path(folder), barn_file, sensor, seed=0)

@@ -41,7 +41,7 @@ class OnCPython(Runtime):
         self._files = files = Files(self._board.flash)
         self._modules: dict[str, Any] = {name: importlib.import_module(name) for name in _STOCK}
         self._modules |= stand_ins(self._board, files)
-        self._modules["gc"] = SimpleNamespace(collect=int, mem_alloc=int, mem_free=lambda: 100_000)
+        self._modules["gc"] = SimpleNamespace(collect=lambda: None, threshold=lambda amount: None)
         self._modules["micropython"] = SimpleNamespace(const=lambda value: value)
         self._modules["sys"] = self._sys = SimpleNamespace(
             path=list(START_PATH),

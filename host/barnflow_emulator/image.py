@@ -66,7 +66,7 @@ def fill(path: Path) -> None:
             files.makedirs(BALLAST, exist_ok=True)
             # Big files first, since each name takes room too.
             blocks = max(1, (BLOCK_COUNT - files.used_block_count) // 2)
-            with files.open(f"{BALLAST}/{number}", "ab") as file:
+            with files.open(f"{BALLAST}/{number}", "wb") as file:
                 file.write(bytes(blocks * (BLOCK_SIZE - 16)))
 
 

@@ -59,7 +59,7 @@ class BoardProcess:
         threading.Thread(target=self._guard, args=(patience_s,), daemon=True).start()
 
     def ask(self, *command: Any) -> Any:
-        text = json.dumps(command).encode()
+        text = json.dumps(command, ensure_ascii=False).encode(errors="surrogateescape")
         with contextlib.suppress(OSError):
             self._input.write(b"%0*d%s" % (LENGTH_DIGITS, len(text), text))
             self._input.flush()
@@ -70,6 +70,11 @@ class BoardProcess:
         self.now_us, self.mode, events, result = reply
         self.events.extend(Event(self.now_us, event[0], event[1:]) for event in events)
         return result
+
+    def take_events(self, kind: str) -> list[Event]:
+        taken = [event for event in self.events if event.kind == kind]
+        self.events = deque(event for event in self.events if event.kind != kind)
+        return taken
 
     def close(self) -> None:
         """At the end of its input, the board finishes its wake and saves itself."""

@@ -69,10 +69,10 @@ class Unit(Bench):
                 return
 
     def run_until_asleep(self, limit_s: float = _LONGEST_WAKE_S) -> bool:
-        """False if it is still awake after this long."""
+        """False if it is still awake after this long, or has come to its REPL."""
         end_us = self.board.now_us + round(limit_s * SECOND_US)
         self.run(0)
-        while self.board.mode == AWAKE and self.board.now_us < end_us:
+        while self.board.mode == AWAKE and self.board.now_us < end_us and not self.report().at_repl:
             self.advance(end_us, until_asleep=True)
         self.ran_to_us = self.board.now_us
         return self.board.mode != AWAKE
@@ -165,6 +165,7 @@ class Unit(Bench):
     def reset(self, soft: bool = False, skip_main: bool = False) -> None:
         self.board.ask("reset", soft, skip_main)
         self.run(0)
+        self.board.take_events("executed")
 
     def interrupt(self) -> None:
         """Ctrl-C on the serial port."""
@@ -177,15 +178,14 @@ class Unit(Bench):
         end_us = board.now_us + round(limit_s * SECOND_US)
         earlier, board.console = board.console, ""
         board.ask("execute", source)
-        while not (done := [event for event in board.events if event.kind == "executed"]):
+        while not (done := board.take_events("executed")):
             if board.now_us >= end_us:
                 board.ask("execute", None)
                 raise BarnflowError(f"The emulated board did not come back to its prompt in {limit_s:g} s.")
             self.advance(end_us)
-        board.events.remove(done[0])
         printed, board.console = board.console, earlier + board.console
         self.ran_to_us = board.now_us
-        return printed, done[0].details[0]
+        return printed, done[-1].details[0]
 
     def execute(self, *sources: str | Callable[[], str]) -> str:
         """Reset to the REPL, run sources with the firmware importable, and reset. Gives what they printed.
@@ -217,8 +217,7 @@ class Unit(Bench):
 
     def _change_flash(self, change: Callable[[Path], None]) -> None:
         """A mounted littlefs remembers which blocks are free, so one that stays awake has to be reset."""
-        asleep = not self.report().at_repl and self.run_until_asleep()
-        if not asleep:
+        if not self.run_until_asleep():
             self.reset()
         change(self.folder.flash)
         self.board.ask("flash_changed")

@@ -49,6 +49,6 @@ class Demand:
 
 # The sensors run straight from the cell. An SCD30 needs 3.3 V, and 30 m of cable drops 0.28 V at its peak.
 DEMANDS = {
-    "scd30": Demand(low_v=3.70, stop_v=3.60, standing_ma=11.25, sample_mc=60),
-    "sunrise": Demand(low_v=3.55, stop_v=3.40, standing_ma=0.04, sample_mc=60),
+    "scd30": Demand(low_v=3.70, stop_v=3.60, standing_ma=11.23, sample_mc=110),
+    "sunrise": Demand(low_v=3.55, stop_v=3.40, standing_ma=0.04, sample_mc=85),
 }

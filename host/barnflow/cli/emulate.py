@@ -4,9 +4,10 @@ import contextlib
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from zoneinfo import ZoneInfo
 
 import click
 from rich.progress import Progress
@@ -144,7 +145,7 @@ def emulate_command(folder: Path, files: FileOptions, output_format: str, **opti
         if not is_new:
             _continue(unit, wishes, barn_file, samples)
         _run(unit, wishes, barn_file)
-        print_object(_summary(unit), output_format)
+        print_object(_summary(unit, barn_file), output_format)
 
 
 def _check(wishes: Wishes, is_new: bool) -> None:
@@ -185,7 +186,8 @@ def _continue(unit: Unit, wishes: Wishes, barn_file: BarnFile, samples: "pl.Data
                 "new folder."
             )
     check_faults(_fault_words(wishes), made.sensor)
-    making.change_scene(unit, barn_file, samples)
+    if wishes.days is not None or samples is not None or wishes.barn:
+        making.change_scene(unit, barn_file, samples)
 
 
 def _run(unit: Unit, wishes: Wishes, barn_file: BarnFile) -> None:
@@ -199,7 +201,7 @@ def _run(unit: Unit, wishes: Wishes, barn_file: BarnFile) -> None:
         unit.place_heads(wishes.heads)
     if wishes.faults:
         unit.set_faults(_fault_words(wishes), _duration_s(unit, wishes))
-    if unit.description.configured != barn_file.unit_options and unit.key:
+    if wishes.barn and unit.key and unit.description.configured != barn_file.unit_options:
         # Bumble takes a while to import.
         from barnflow_emulator.configuring import send_settings
 
@@ -228,12 +230,12 @@ def _progress(total_s: float) -> Iterator[Callable[[float], None]]:
         yield lambda done_s: progress.update(task, completed=done_s)
 
 
-def _summary(unit: Unit) -> dict[str, Any]:
+def _summary(unit: Unit, barn_file: BarnFile) -> dict[str, Any]:
     description, report = unit.description, unit.report()
     return {
         "unit": unit.name,
         "sensor": description.sensor,
-        "time": datetime.fromtimestamp(int(unit.now_s), UTC).isoformat(),
+        "time": datetime.fromtimestamp(int(unit.now_s), ZoneInfo(barn_file.barn.timezone)).isoformat(),
         "days": round((unit.time_s - description.scenes[0].start_s) / DAY_S, 2),
         "boots": report.boots,
         "state": report.mode,

@@ -59,7 +59,7 @@ class Files:
 
     def open(self, path: str, mode: str) -> "Any":
         if self._board.timeline.importing and path.endswith(_CODE):
-            size = self._runtime.code.get(path, 0)
+            size = self._code_size(path) or 0
             self._runtime.charge_loading(self._board, path, size, path.endswith(".mpy"))
         elif mode not in ("r", "rb"):
             self._changing(path)
@@ -70,9 +70,7 @@ class Files:
             return self._littlefs.stat(path)
         if not self._runtime.code:
             self.list_code("")
-        size = self._runtime.code.get(
-            path if path.startswith("/") else self._littlefs.getcwd().rstrip("/") + "/" + path
-        )
+        size = self._code_size(path)
         if size is None:
             raise OSError(_ENOENT)
         return (_FOLDER if size < 0 else 0, 0, 0, 0, 0, 0, size, 0, 0, 0)
@@ -88,6 +86,10 @@ class Files:
     def mkdir(self, path: str) -> None:
         self._runtime.flash_changed()
         self._littlefs.mkdir(path)
+
+    def _code_size(self, path: str) -> int | None:
+        whole = path if path.startswith("/") else self._littlefs.getcwd().rstrip("/") + "/" + path
+        return self._runtime.code.get(whole)
 
     def _changing(self, path: str) -> None:
         if path.endswith(_CODE):

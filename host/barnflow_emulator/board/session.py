@@ -7,7 +7,7 @@ import sys
 from . import channel, hardware, meter
 from .commands import Commands
 from .hardware import ASLEEP, AWAKE, Board
-from .timeline import NEVER_US, SECOND_US, Halt
+from .timeline import SECOND_US, Halt
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ class Session:
         self.timeline.check_in = self._check_in
         self.timeline.after("~pause", 0, self._pause)
         while not self._done:
-            self.timeline.halted = self.timeline.roused = False
+            self.timeline.halted = False
             try:
                 self._live_until_halted()
             except (Halt, KeyboardInterrupt):
@@ -93,10 +93,12 @@ class Session:
 
     def _repl(self) -> None:
         while True:
-            self.timeline.call()
             self.at_repl = True
+            if self.until_asleep:
+                self.timeline.after("~pause", 0, self._pause)
+            self.timeline.call()
             if self.typed is None:
-                self.timeline.spend(NEVER_US - 1 - self.timeline.now_us, meter.WAIT)
+                self.timeline.idle(meter.WAIT)
                 continue
             source, self.typed, self.at_repl = self.typed, None, False
             complaint = ""
@@ -119,7 +121,7 @@ class Session:
 
     def _spend_for_good(self, step: str) -> None:
         while True:
-            self.timeline.spend(NEVER_US - 1 - self.timeline.now_us, step)
+            self.timeline.idle(step)
 
     def _pause(self) -> None:
         if self._leaving:

@@ -24,7 +24,7 @@ class Timeline:
     def __init__(self, now_us: int, meter: Meter, runtime: "Runtime") -> None:
         self.now_us = now_us
         self.halted = False
-        # What time is being spent on. An alarm ends it early by setting `roused`.
+        # What time is being spent on.
         self.step = COMPUTE
         self.roused = False
         self.compute_us_kb = COMPUTE_US_KB
@@ -87,6 +87,13 @@ class Timeline:
             self.now_us = end_us
         self._charged = self._allocated()
 
+    def idle(self, step: str) -> None:
+        """Spend time until an alarm sets `roused`."""
+        self.roused = False
+        while not self.roused:
+            self._ring_next(step)
+        self.excuse()
+
     def _pass(self, duration_us: int, step: str) -> None:
         self._meter.step_us[step] += duration_us
         self.now_us += duration_us
@@ -99,15 +106,12 @@ class Timeline:
 
     def _spend_with_alarms(self, end_us: int, step: str) -> None:
         while self._next_us <= end_us:
-            self._pass(max(0, self._next_us - self.now_us), step)
-            self.step = step
-            self._ring()
-            if self.roused:
-                self.roused = False
-                return
+            self._ring_next(step)
         self._pass(max(0, end_us - self.now_us), step)
 
-    def _ring(self) -> None:
+    def _ring_next(self, step: str) -> None:
+        self._pass(max(0, self._next_us - self.now_us), step)
+        self.step = step
         first, first_us = "", NEVER_US
         for name, (time_us, _) in self._alarms.items():
             # Ties go by name, since the order of a dictionary differs between interpreters.

@@ -14,6 +14,7 @@ from barnflow_emulator.unit import Unit
 
 # Bumble warns of packets for a link that has just dropped, which is ordinary here.
 logging.getLogger("bumble").addHandler(logging.NullHandler())
+logging.getLogger("bumble").propagate = False
 
 
 @contextlib.asynccontextmanager

@@ -106,6 +106,9 @@ class Peripheral:
             )
             self.stack.device.gatt_server.send_gatt_pdu(self.connection, bytes(notification))
 
+    def _on_executed(self, traceback: str) -> None:
+        """The end of code at the REPL that nobody waited for. It is nothing to the radio."""
+
     def _on_hung_up(self) -> None:
         self._drop_after(1)
 

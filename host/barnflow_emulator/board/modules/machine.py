@@ -3,7 +3,7 @@
 from .. import hardware
 from ..meter import COMPUTE_US_KB, LIGHT_SLEEP, WAIT
 from ..pads import RTC_PADS
-from ..timeline import NEVER_US, SECOND_US
+from ..timeline import SECOND_US
 from . import i2c, pin
 from .clock import calendar, seconds
 from .fitted import Fitted
@@ -123,7 +123,7 @@ class Machine(Fitted):
         bark_us, since_us = timeline.due_us("watchdog"), timeline.now_us
         timeline.cancel("watchdog")
         board.begin_sleep(_sleep_us(duration_ms), "light sleep", self._end_light_sleep)
-        timeline.spend(NEVER_US - 1 - since_us, LIGHT_SLEEP)
+        timeline.idle(LIGHT_SLEEP)
         timeline.cancel("light sleep")
         board.end_sleep()
         if bark_us is not None:

@@ -1,0 +1,94 @@
+"""The energy meter against sums made by hand, and the firmware against its targets."""
+
+import json
+
+import pytest
+
+from barnflow_core.battery import DEMANDS
+from barnflow_core.settings import Options
+from barnflow_emulator.bench import pins
+from barnflow_emulator.budget import measure, profile
+from barnflow_emulator.unit import Unit
+from tests.emulator.boards import blank_board, install
+from tests.units import new_unit
+
+
+@pytest.fixture(scope="module")
+def budgets(barnflow):
+    """Wakes are alike, so two hours stand for the day."""
+    return {
+        sensor: json.loads(barnflow("budget", "--sensor", sensor, "--hours", 2, "--format", "json").stdout)
+        for sensor in DEMANDS
+    }
+
+
+def test_the_meter_charges_a_known_cycle_as_the_sums_say(tmp_path):
+    with blank_board(tmp_path) as board:
+        install(
+            board,
+            f"""
+            buffers = Pin({pins()["BUFFER_ENABLE"]}, Pin.OUT, value=1)
+            time.sleep(2)
+            buffers.off()
+            machine.lightsleep(10_000)
+            bluetooth.BLE().active(True)
+            time.sleep(3)
+            machine.deepsleep(1_000_000)
+            """,
+        )
+        drawn_mc = {share.name: share.mean_ma * 1000 for share in measure(board, 1000).shares}
+    expected_mc = {
+        "boot": 27,
+        "waiting awake": 2 * 45,
+        "cable buffers": 2 * 32,
+        "light sleep": 10 * 1.2,
+        "radio": (0.15 + 3) * 60,
+        "deep sleep": 984.4 * 0.023,
+        "standing loads": 1000 * 0.01,
+    }
+    # Each call to the hardware takes a moment too.
+    assert {name: drawn_mc[name] for name in expected_mc} == pytest.approx(expected_mc, rel=0.005)
+
+
+@pytest.mark.micropython
+def test_loading_computing_and_writing_are_charged_by_their_size(tmp_path):
+    with blank_board(tmp_path) as board:
+        board.write_files({"/big.py": b"#" * 4096})
+        source = "import big\nwork = bytes(20 * 1024)\nwith open('/f', 'wb') as f: f.write(work[:200])"
+        install(board, source + "\nmachine.deepsleep()")
+        drawn_mc = {share.name: share.mean_ma * 10 for share in measure(board, 10).shares}
+    # Two files at 5 ms, and 4.2 kB of source at 25 ms; 20 kB allocated, and a little more; one erase.
+    assert drawn_mc["code loading"] == pytest.approx(45 * (0.010 + 4.2 * 0.025), rel=0.02)
+    assert 1 < drawn_mc["computing"] / (45 * 20 * 0.0015) < 1.4
+    assert 1 < drawn_mc["flash writes"] / (65 * 0.045) < 1.1
+
+
+def test_scd30s_draw_their_datasheets_current_and_the_rest_stays_under_0_6_ma(budgets):
+    budget = budgets["scd30"]
+    assert budget["sensor_ma"] == pytest.approx(2 * 5.6, rel=0.01)
+    assert budget["mean_ma"] - budget["sensor_ma"] <= 0.6
+    assert budget["days"] == pytest.approx(3000 / budget["mean_ma"] / 24, abs=0.05)
+    assert budget["basis"] == "modelled"
+
+
+def test_sunrise_heads_last_200_days_before_the_unit_stops(budgets):
+    assert 200 <= budgets["sunrise"]["days_to_stop"] < budgets["sunrise"]["days"]
+
+
+@pytest.mark.micropython
+@pytest.mark.parametrize("sensor", DEMANDS)
+def test_the_units_own_estimate_of_its_current_follows_the_meter(budgets, sensor):
+    options = Options({})
+    own_ma = DEMANDS[sensor].mean_ma(options.interval_s, options.advertise_ms, options.advertise_every)
+    assert own_ma == pytest.approx(budgets[sensor]["mean_ma"], rel=0.1)
+
+
+def test_a_profile_adds_up_to_what_the_meter_counts(tmp_path):
+    with Unit(new_unit(tmp_path)) as unit:
+        unit.run(400)
+        before = unit.report().charge_mc
+        stretches = profile(unit)
+        after = unit.report().charge_mc
+    counted_mc = sum(after[share] - before[share] for share in after if share != "sensors")
+    assert sum(one.charge_mc for one in stretches) == pytest.approx(counted_mc)
+    assert any("wake" in one.step for one in stretches)
