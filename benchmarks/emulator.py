@@ -7,6 +7,7 @@ import argparse
 import asyncio
 import os
 import shutil
+import statistics
 import tempfile
 import time
 from pathlib import Path
@@ -30,11 +31,23 @@ def cpu_s() -> float:
     return sum(os.times()[:4])
 
 
+def loop_s() -> float:
+    """The CPU time of a fixed piece of work. It grows when other programs share the processor's cores."""
+    started_s = time.process_time()
+    sum(number & 3 for number in range(20_000))
+    return time.process_time() - started_s
+
+
 def time_a_day(folder: Path, label: str) -> None:
     started_s, started_cpu_s = time.perf_counter(), cpu_s()
+    loops_s = []
     with Unit(folder) as unit:
-        unit.run(DAY_S)
-    print(f"A day, {label}: {cpu_s() - started_cpu_s:.1f} s of CPU, {time.perf_counter() - started_s:.1f} s")
+        for _ in range(96):
+            unit.run(DAY_S / 96)
+            loops_s.append(loop_s())
+    used_s, took_s = cpu_s() - started_cpu_s - sum(loops_s), time.perf_counter() - started_s - sum(loops_s)
+    print(f"A day, {label}: {used_s:.1f} s of CPU, in {took_s:.1f} s")
+    print(f"  a fixed loop meanwhile took {statistics.mean(loops_s) / min(loops_s):.1f} times its best time")
 
 
 async def synced_records(unit: Unit, database: Path) -> int:

@@ -212,7 +212,8 @@ def _run(unit: Unit, wishes: Wishes, barn_file: BarnFile) -> None:
     with _progress(duration_s) as advance:
         unit.run(duration_s, advance)
     unit.run_until_asleep(limit_s=10)
-    if wishes.press_button:
+    # After a replay, the next command then collects the log before the unit samples air that the file lacks.
+    if wishes.press_button or wishes.replay:
         unit.press_button()
 
 

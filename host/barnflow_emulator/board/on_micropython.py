@@ -35,9 +35,11 @@ _FOLDER = 0x4000
 _CODE = (".py", ".mpy")
 _ENOENT = 2
 _HEAP_BLOCK = 32
-# The ESP32's heap starts at 56 kB, for objects half this size, and is collected before it may grow. So
-# garbage, the emulator's among it, does not scatter what is loaded over the whole heap.
-_FIRST_HEAP = 112 * 1024
+# Objects are about this many times as large here as on the 32-bit ESP32.
+_WIDTH = 2
+# The ESP32's heap starts at this size, and is collected before it may grow. So garbage, the emulator's among
+# it, does not scatter what is loaded over the whole heap.
+_FIRST_HEAP = 56 * 1024
 
 
 class Files:
@@ -106,6 +108,18 @@ class Files:
                 self._runtime.code[folder + "/" + name] = size
 
 
+class Gc:
+    """The `gc` module, collecting about as often as an ESP32 would."""
+
+    def __init__(self) -> None:
+        for name in ("collect", "disable", "enable", "isenabled", "mem_alloc", "mem_free"):
+            setattr(self, name, getattr(gc, name))
+        self.threshold(-1)
+
+    def threshold(self, amount: int) -> None:
+        _gc.threshold(_WIDTH * (_FIRST_HEAP if amount < 0 else amount))
+
+
 class OnMicroPython(Runtime):
     def __init__(self, room: list[bytearray]) -> None:
         """`room` holds the firmware's heap and a spare, taken before the emulator was loaded.
@@ -125,8 +139,8 @@ class OnMicroPython(Runtime):
 
     def begin(self) -> None:
         sys.modules.update(stand_ins(self._board, os))
+        _sys.modules["gc"] = Gc()
         sys.path[:] = list(START_PATH)
-        _gc.threshold(_FIRST_HEAP)
         self._globals = {"__name__": "__main__"}
         _builtins.__import__ = self._import
         self._files = Files(self, self._board)
