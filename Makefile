@@ -16,6 +16,8 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file mypy-firmware.ini
 	PYTHONPATH=firmware $(BIN)/lint-imports --no-cache
+	npm install --silent --no-package-lock
+	npm run --silent lint
 
 install: $(READY)
 

@@ -6,7 +6,7 @@ the number lies beyond the log's end, and recovery.py logs it again.
 
 import struct
 
-from barnflow_core import events
+from barnflow_core import events, record
 from barnflow_core.match import Match
 from barnflow_unit import files
 from barnflow_unit.unit import Unit
@@ -78,6 +78,7 @@ def set_clock(unit: Unit, true_ms: int) -> None:
         was_drift_ppm=was_drift_ppm,
         drift_ppm=clock.drift_ppm,
     )
+    _move_latest_sample(unit, clock.since_s - before_s)
     if not since_s or abs(clock.since_s - before_s) >= _NOTABLE_STEP_S:
         _start_afresh(unit)
     unit.save()
@@ -88,6 +89,14 @@ def set_clock(unit: Unit, true_ms: int) -> None:
 def stored_drift_ppm() -> int:
     drift_ppm: int = struct.unpack("<i", files.read(files.DRIFT) or bytes(4))[0]
     return drift_ppm
+
+
+def _move_latest_sample(unit: Unit, step_s: int) -> None:
+    """The copy that STATUS tells of keeps its age across a step of the clock."""
+    latest = record.unpack(unit.state.sample_seq, unit.state.sample)
+    if latest:
+        latest.time_s += step_s
+        unit.state.sample = record.pack(latest)
 
 
 def _start_afresh(unit: Unit) -> None:

@@ -44,8 +44,14 @@ def _set_settings(unit: Unit, body: bytes) -> bytes:
     if unit.revision is None or text != changes.stored_settings():
         if unit.revision is not None and replaces != unit.revision:
             raise Refusal("revision", "the unit's settings have changed since they were read")
-        _check(text)
-        changes.store_settings(unit, text)
+        # The heap has no room for two large herds at once.
+        unit.settings = None
+        try:
+            _check(text)
+            changes.store_settings(unit, text)
+        finally:
+            if unit.settings is None:
+                unit.load_settings()
         # The altitude is one of the sensors' settings.
         for head in unit.state.heads:
             head.prepared = False
@@ -72,7 +78,7 @@ def _calibrate(unit: Unit, body: bytes) -> bytes:
 
     try:
         order: Calibration = json.loads(body.decode())
-    except (ValueError, RuntimeError):
+    except (ValueError, RuntimeError, MemoryError):
         raise Refusal("body", "must be JSON")
     if not isinstance(order, dict):
         raise Refusal("body", "must be a JSON object")

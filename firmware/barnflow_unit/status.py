@@ -4,7 +4,7 @@ from barnflow_core import flags, record
 from barnflow_core.clocktime import DAY_S, local_s
 from barnflow_core.herd import groups_at
 from barnflow_core.reading import Reading
-from barnflow_core.record import Record, Sample
+from barnflow_core.record import Sample
 from barnflow_core.window import Figure
 from barnflow_unit import VERSION, power, sampling, schedule, visits, windows
 from barnflow_unit.state import HeadState
@@ -51,7 +51,7 @@ def status(unit: Unit) -> "Status":
         "battery_v": None if unit.battery_v is None else round(unit.battery_v, 2),
         "battery_days": _battery_days(unit),
         "on_usb": power.on_usb(),
-        "sample_time_s": _time_of(latest, now_s),
+        "sample_time_s": latest.time_s if latest else None,
         "inlet": _head(state.heads[0], sample.inlet),
         "outlet": _head(state.heads[1], sample.outlet),
         "flags": all_flags | figure_flags,
@@ -63,15 +63,12 @@ def status(unit: Unit) -> "Status":
     }
 
 
-def _time_of(latest: Record | None, now_s: int) -> int | None:
-    """A sample may be taken a second early. One that is further ahead is from before a step of the clock."""
-    return min(latest.time_s, now_s + 1) if latest else None
-
-
 def _figures(unit: Unit, now_s: int, sample_flags: int) -> "tuple[FigureStatus, FigureStatus, int]":
     if unit.settings is None:
         return _figure(None, 0, False), _figure(None, DAY_S, False), 0
-    window, day = windows.Windows(unit, unit.settings).figures(now_s - now_s % unit.options.interval_s)
+    # A sample may be taken a second early.
+    slot_s = now_s + 1 - (now_s + 1) % unit.options.interval_s
+    window, day = windows.Windows(unit, unit.settings).figures(slot_s)
     shown = not sample_flags & flags.VOID
     return (
         _figure(window, unit.settings.barn.method.window_s, shown),

@@ -26,13 +26,13 @@ class Unit:
         self.settings: Settings | None = None
         self.options = Options({})
         self.revision: int | None = None
-        self.match: Match | None = None
+        self.match = _stored_match()
         self.battery_v: float | None = None
 
         clock_kept = not state.lost and self.clock.resume()
         crash = state.take_crash()
         undisturbed = clock_kept and cause == "deep_sleep" and not crash and not state.awake
-        readable = self._load_files()
+        readable = self.load_settings()
         if not undisturbed:
             with Briefly():
                 from barnflow_unit import recovery
@@ -89,11 +89,8 @@ class Unit:
         self.options = self.settings.options
         self.revision = revision
 
-    def _load_files(self) -> bool:
+    def load_settings(self) -> bool:
         """False if there are settings that cannot be used."""
-        stored = files.read(files.MATCH)
-        if stored:
-            self.match = Match(*struct.unpack(files.MATCH_LAYOUT, stored))
         stored = files.read(files.SETTINGS)
         if stored is None:
             return not files.exists(files.SETTINGS)
@@ -102,6 +99,11 @@ class Unit:
         except Exception:
             return False
         return True
+
+
+def _stored_match() -> Match | None:
+    stored = files.read(files.MATCH)
+    return Match(*struct.unpack(files.MATCH_LAYOUT, stored)) if stored else None
 
 
 def error_number(error: Exception) -> int:

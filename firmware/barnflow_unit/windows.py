@@ -76,7 +76,7 @@ class Windows:
                 self._add_again(found, time_s, shift_s is not None)
 
     def _add_again(self, found: Record, time_s: int, time_restored: bool) -> None:
-        if time_s <= self._unit.clock.now_s():
+        if time_s <= self._unit.clock.now_s() + 1:
             sample = record.unpack_sample(found.body)
             sample_flags = found.flags & ~flags.CLOCK_UNSET if time_restored else found.flags
             self.add(time_s, sample.inlet, sample.outlet, sample_flags)

@@ -8,11 +8,12 @@ from barnflow_core.reading import Reading
 
 STEP_S = 60
 DEFAULT_MINUTES = 30
-SHORTEST_MINUTES = 15
+SHORTEST_MINUTES = 25
 LONGEST_MINUTES = 720
 
 # Heads that have just been carried here still hold the air and the warmth of their old places.
-_SETTLING_STEPS = 4
+# An SCD30 takes 135 s to follow 63 % of a change, and so 10 min to come within 10 ppm of one of 800.
+_SETTLING_STEPS = 10
 # The noise of the difference of two heads, each with the datasheet's 10 ppm.
 _NOISE_PPM = 14
 # A gain is used only if it is known far better than the 3 % that it corrects.
@@ -20,6 +21,7 @@ _GAIN_ERROR = 0.008
 _LARGEST_GAIN = 0.12
 _LARGEST_TEMP_GAP_K = 4
 _LEAST_SHARE = 0.6
+_FEWEST_SAMPLES = 5
 _APART_STEPS = 2
 
 _LAYOUT = "<BBHHHHH6f"
@@ -108,8 +110,6 @@ class Matching:
         self._outcome = events.OUTCOMES.index(outcome)
         if self._seem_apart():
             self._together = 0
-        if not self.samples:
-            self._level = self._last_level
         if outcome != "matched":
             return Fit(self._gap, 1, scatter_ppm)
         # gap = intercept + slope * (inlet + outlet) / 2, solved for the inlet
@@ -118,8 +118,11 @@ class Matching:
 
     def watch(self, inlet_ppm: float, outlet_ppm: float) -> None:
         """After the run, see whether the heads have been hung apart. Until then they measure no barn."""
-        moved_ppm = abs((inlet_ppm + outlet_ppm) / 2 - self._level)
-        apart = abs(inlet_ppm - outlet_ppm - self._gap) > 50 + 0.06 * moved_ppm
+        level, gap = (inlet_ppm + outlet_ppm) / 2, inlet_ppm - outlet_ppm
+        if self.state == "matched" or not self.minutes:
+            apart = abs(gap - self._gap) > 50 + 0.06 * abs(level - self._level)
+        else:
+            apart = abs(gap) > _largest_gap_ppm(level)
         self._together = self._together - 1 if apart else _APART_STEPS
 
     def _accumulate(self, level: float, gap: float) -> None:
@@ -152,8 +155,15 @@ class Matching:
         return "matched"
 
     def _seem_apart(self) -> bool:
-        """More than two heads within their datasheet can differ, with their lifetime drift."""
-        return self._other_warmth > self.steps / 3 or abs(self._gap) > 150 + 0.06 * self._level
+        """A gap counts only if it is there throughout. Someone's breath makes one that comes and goes."""
+        lasting = self.samples >= _FEWEST_SAMPLES and self._gap**2 > 4 * self._gap_gap / self.samples
+        too_wide = lasting and abs(self._gap) > _largest_gap_ppm(self._level)
+        return too_wide or self._other_warmth > self.steps / 3
+
+
+def _largest_gap_ppm(level_ppm: float) -> float:
+    """What two heads within their datasheet can differ by in the same air, with their lifetime drift."""
+    return 150 + 0.06 * level_ppm
 
 
 def _differ_in_warmth(inlet: Reading, outlet: Reading) -> bool:

@@ -2,10 +2,11 @@
 
 import json
 
+from barnflow_core.barn import Method
 from barnflow_core.barn_check import check_barn
 from barnflow_core.clocktime import HOUR_S
 from barnflow_core.refusal import Refusal
-from barnflow_core.settings import LARGEST_SIZE, OPTIONS, VERSION, Options, decode
+from barnflow_core.settings import LARGEST_SIZE, OPTIONS, VERSION, Options
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ def check_settings(text: bytes) -> None:
         document = json.loads(text.decode())
     except (ValueError, RuntimeError):
         raise Refusal("", "the settings are not JSON")
+    except MemoryError:
+        raise Refusal("barn", "is more than the unit's memory can hold; remove old herd records")
     if not isinstance(document, dict) or document.get("version") != VERSION:
         raise Refusal("version", f"this unit reads settings of version {VERSION}; update its firmware")
     if sorted(document) != sorted(_PARTS):
@@ -30,8 +33,7 @@ def check_settings(text: bytes) -> None:
     check_barn(document["barn"])
     check_options(document["unit"])
     _check_zone(document["zone"])
-    settings = decode(text)
-    if settings.options.interval_s > settings.barn.method.window_s:
+    if Options(document["unit"]).interval_s > Method(document["barn"].get("method", {})).window_s:
         raise Refusal("unit.interval_s", "is longer than the method's window; sample more often")
 
 

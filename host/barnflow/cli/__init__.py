@@ -1,5 +1,6 @@
 """The `barnflow` command. A command's module is imported only when it runs, which keeps `--help` quick."""
 
+import gc
 import importlib
 import io
 import sys
@@ -113,4 +114,9 @@ def main() -> None:
     # Piped output is UTF-8 with bare newlines on every platform, whatever its code page.
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8", newline="")
-    cli(prog_name="barnflow")
+    # Importing the numeric libraries makes many objects and little garbage; walking them costs 0.2 s.
+    gc.set_threshold(100_000)
+    try:
+        cli(prog_name="barnflow")
+    finally:
+        gc.freeze()
