@@ -188,6 +188,13 @@ def test_the_default_supply_never_runs_flat(board):
     assert (board.report().mode, board.report().battery_charge > 0.25) == ("awake", True)
 
 
+def test_main_does_not_run_after_an_exception_in_boot(board):
+    board.write_files({"/boot.py": b"1 / 0"})
+    install(board, "machine.deepsleep()")
+    board.run(5)
+    assert board.report().at_repl
+
+
 def test_ctrl_c_reaches_running_code(board):
     install(board, "while True: time.sleep(1)")
     board.run(5)

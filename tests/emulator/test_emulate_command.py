@@ -73,6 +73,13 @@ def test_the_button_and_a_new_battery_are_found_by_the_next_user(barnflow, tmp_p
         assert (unit.report().mode, unit.report().led_s > lit_s) == ("awake", True)
 
 
+def test_a_blank_board_has_no_files_and_no_key(barnflow, barn, tmp_path):
+    assert "flash" in barnflow("emulate", tmp_path / "u", "--barn", barn, "--blank").stderr
+    with Unit(tmp_path / "u") as unit:
+        assert (unit.files(), unit.key) == ({}, None)
+    assert "holds a unit" in barnflow("emulate", tmp_path / "u", "--blank", ok=False).stderr
+
+
 def test_units_without_a_seed_get_names_of_their_own(barnflow, barn, tmp_path):
     names = {emulate(barnflow, tmp_path / name, "--barn", barn, "--days", 0)["unit"] for name in "ab"}
     assert len(names) == 2

@@ -53,6 +53,7 @@ class Wishes:
     replay: Path | None
     sensor: Sensor | None
     ideal: bool
+    blank: bool
     faults: tuple[str, ...]
     seed: int | None
     start: datetime | None
@@ -95,6 +96,7 @@ def _eager_format(command: Callable[..., None]) -> Callable[..., None]:
     "--sensor", type=click.Choice(["scd30", "sunrise"], case_sensitive=False), help="[default: scd30]"
 )
 @click.option("--ideal-sensors", "ideal", is_flag=True, help="No sensor errors, and no drift of the clock.")
+@click.option("--blank", is_flag=True, help="Make a board with no firmware, to try barnflow flash on.")
 @click.option(
     "--fault",
     "faults",
@@ -140,12 +142,16 @@ def emulate_command(folder: Path, files: FileOptions, output_format: str, **opti
     if is_new:
         sensor = wishes.sensor or "scd30"
         check_faults(_fault_words(wishes), sensor)
-        making.create(folder, barn_file, sensor, wishes.ideal, wishes.seed, wishes.start, samples)
+        making.create(
+            folder, barn_file, sensor, wishes.ideal, wishes.seed, wishes.start, samples, wishes.blank
+        )
     with Unit(folder) as unit:
         if not is_new:
             _continue(unit, wishes, barn_file, samples)
         _run(unit, wishes, barn_file)
         print_object(_summary(unit, barn_file), output_format)
+    if wishes.blank:
+        say(f"The board is blank. Give it its firmware: barnflow --emulated {folder} flash")
 
 
 def _check(wishes: Wishes, is_new: bool) -> None:
@@ -155,9 +161,11 @@ def _check(wishes: Wishes, is_new: bool) -> None:
         raise InputError("Leave out --start: a replay starts at its file's first row.")
     if is_new and not wishes.barn:
         raise InputError("A new unit needs --barn barn.toml. barnflow init writes one.")
+    if wishes.blank and not is_new:
+        raise InputError("--blank makes a new board, and this folder holds a unit. Give a new folder.")
     changes = (wishes.faults, wishes.heads, wishes.press_button, wishes.supply, wishes.battery_mah)
     changed = any(changes) or wishes.battery_pct is not None
-    if wishes.days is None and not wishes.replay and (is_new or not changed):
+    if wishes.days is None and not (wishes.replay or wishes.blank) and (is_new or not changed):
         raise InputError("Say how long to run: --days N, or --replay FILE.")
 
 

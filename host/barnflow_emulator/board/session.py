@@ -88,7 +88,10 @@ class Session:
         timeline.excuse()
         skip_main, self.skip_main = self.skip_main, False
         for path in ("/boot.py",) if skip_main else ("/boot.py", "/main.py"):
-            sys.stdout.write(self._attempt(self.runtime.run_file, path))
+            complaint = self._attempt(self.runtime.run_file, path)
+            if complaint:
+                sys.stdout.write(complaint)
+                break
         self._repl()
 
     def _repl(self) -> None:
