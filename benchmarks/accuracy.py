@@ -7,6 +7,7 @@ import argparse
 import subprocess
 import sys
 import tempfile
+import tomllib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
@@ -29,17 +30,12 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
 
 from tests.end_to_end.figures import ROOM, gapless_days, own_and_analysed  # noqa: E402
+from tests.units import DAIRY  # noqa: E402
 
 Row = dict[str, object]
 
 BATCHES = ("batch1", "batch2", "batch3")
 SEASONS = {"winter": date(2026, 1, 10), "spring": date(2026, 4, 10), "summer": date(2026, 7, 10)}
-DAIRY = {
-    "name": "Emulated dairy barn",
-    "timezone": "Europe/Copenhagen",
-    "volume_m3": 4500,
-    "group": [{"animal": "dairy_cow", "count": 120, "mass_kg": 650, "milk_kg_day": 30, "days_pregnant": 140}],
-}
 
 
 def scored(windows: pl.DataFrame) -> Row:
@@ -127,7 +123,7 @@ def barns(options: argparse.Namespace) -> Iterator[list[Row]]:
 def _surveyed(
     start: date, seed: int, matched: bool, production_error: bool, options: argparse.Namespace
 ) -> Balance:
-    barn = barn_file_from(DAIRY)
+    barn = barn_file_from(tomllib.loads(DAIRY))
     frame = survey(
         barn, start, options.days, seed, options.sensor, matched=matched, production_error=production_error
     )

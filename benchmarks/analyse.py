@@ -19,19 +19,6 @@ ROWS_A_YEAR = 365 * 86_400 // STEP_S
 MOST_RATIO = 1.5
 MOST_HELP_S = 0.3
 
-BARN = """
-name = "Benchmark barn"
-timezone = "Europe/Copenhagen"
-volume_m3 = 4500
-
-[[group]]
-animal = "dairy_cow"
-count = 120
-mass_kg = 650
-milk_kg_day = 30
-days_pregnant = 140
-"""
-
 # Read, resample and Pedersen's eq. 6, with no checks, corrections, interval or flags.
 PANDAS = """
 import sys
@@ -97,7 +84,7 @@ def best(costs: list[Cost]) -> Cost:
 def measure(folder: Path, years: int, options: argparse.Namespace) -> tuple[Cost, Cost]:
     """The two take turns, so that a busy machine slows both alike."""
     samples, barn = folder / "samples.csv", folder / "barn.toml"
-    barn.write_text(BARN)
+    cost_of("-m", "barnflow", "init", barn, "--timezone", "Europe/Copenhagen", "--force")
     # In a process of its own, because a child's peak memory starts from its parent's.
     cost_of(__file__, "--write", samples, "--years", str(years), "--zone", options.zone)
     ours = (
