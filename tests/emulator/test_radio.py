@@ -8,6 +8,7 @@ import pytest
 from bleak import BleakClient, BleakScanner
 from bleak.exc import BleakError
 
+from barnflow.link.keys import KeyStore
 from barnflow_emulator.radio import emulated_station
 from barnflow_emulator.unit import Unit
 from tests.emulator.boards import blank_board, install, raised, run, value
@@ -222,9 +223,11 @@ def test_several_units_share_one_radio_and_one_clock(tmp_path):
                 BleakClient(one, timeout=310, backend=station.client_backend) for one in heard.values()
             ]
             await asyncio.gather(*(client.connect() for client in clients))
+            assert KeyStore(station.keys_path).names() == sorted(heard)
             return sorted(heard), [unit.traffic.connections for unit in units]
 
     with Unit(new_unit(tmp_path / "a")) as first, Unit(new_unit(tmp_path / "b", seed=2)) as second:
         first.run(1000)
         assert asyncio.run(visit([first, second])) == (sorted([first.name, second.name]), [1, 1])
         assert second.now_s == pytest.approx(first.now_s, abs=1)
+        assert KeyStore(first.keys_path).names() == [first.name]

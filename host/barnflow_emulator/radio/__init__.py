@@ -19,7 +19,7 @@ logging.getLogger("bumble").propagate = False
 
 @contextlib.asynccontextmanager
 async def emulated_station(*units: Unit, pace: float | None = None) -> AsyncIterator[Station]:
-    """A station within reach of these open units, with the first one's key file.
+    """A station within reach of these open units, with their keys.
 
     `pace` is the virtual seconds to a real one. None is as fast as they can be worked out.
     """
@@ -36,8 +36,14 @@ async def emulated_station(*units: Unit, pace: float | None = None) -> AsyncIter
 
 
 def _gather_keys(units: Sequence[Unit]) -> Path:
-    keys = KeyStore(units[0].keys_path)
-    for unit in units[1:]:
-        if (key := unit.key) and keys.get(unit.name) != key:
-            keys.put(unit.name, key)
-    return units[0].keys_path
+    """Several units get a key file apart from the first one's own, which must go on naming it alone."""
+    if len(units) == 1:
+        return units[0].keys_path
+    keys = KeyStore(units[0].folder.path / "together" / "keys.json")
+    wanted = {unit.name: key for unit in units if (key := unit.key)}
+    for name in set(keys.names()) - set(wanted):
+        keys.remove(name)
+    for name, key in wanted.items():
+        if keys.get(name) != key:
+            keys.put(name, key)
+    return keys.path
