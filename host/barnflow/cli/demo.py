@@ -10,13 +10,16 @@ import click
 import polars as pl
 from rich.progress import Progress
 
+from barnflow.analysis.source import from_database
 from barnflow.barnfile import BarnFile, read_barn
 from barnflow.cli.demo_folder import DemoFolder
 from barnflow.cli.demo_view import paired, print_ending, print_figures
 from barnflow.cli.measures import units_option
 from barnflow.cli.output import format_option, messages
+from barnflow.cli.report import write_report
 from barnflow.cli.station import mention_fallback
 from barnflow.cli.status_view import match_text
+from barnflow.cli.typed import command_text
 from barnflow.errors import BarnflowError
 from barnflow.flags import flag_names
 from barnflow.link.calibrating import PLACES, await_match, recalibrate, start_match
@@ -25,7 +28,6 @@ from barnflow.link.syncing import sync
 from barnflow.link.visiting import Target
 from barnflow.samples import AIR_COLUMNS, MATCH_COLUMNS
 from barnflow.store import Selection, open_database
-from barnflow.store.reading import read_database
 from barnflow.text import plain
 from barnflow_emulator.making import create
 from barnflow_emulator.radio import emulated_station
@@ -55,7 +57,7 @@ _SET_UP_AT = datetime.combine(FIRST_DAY - timedelta(days=1), time(17))
 _OUTDOOR_PPM = 430
 # Ten minutes, and the sample that shows them.
 _SETTLING_S = 660
-_STEPS = 4
+_STEPS = 5
 
 
 @click.command("demo")
@@ -94,11 +96,12 @@ def demo_command(out: Path, seed: int, system: str, output_format: str) -> None:
             _measure(unit, barn)
             _collect(unit, folder.db)
             truth = unit.true_airflow()
-        days = Selection(first_day=FIRST_DAY, last_day=LAST_DAY)
-        records = read_database(folder.db, days).frame
-        _write_samples(records, truth, folder.samples)
-    print_figures(paired(records, truth, barn.zone), system, output_format)
-    print_ending(folder, output_format)
+        source = from_database(folder.db, selection=Selection(first_day=FIRST_DAY, last_day=LAST_DAY))
+        _write_samples(source.frame, truth, folder.samples)
+        _tell("Writing the report.", step=5)
+        answers = write_report(source, None, system, folder.report, _report_command(folder, system))
+    print_figures(paired(source.frame, truth, barn.zone), system, output_format)
+    print_ending(folder, answers, output_format)
 
 
 def _set_up(unit: Unit, barn: BarnFile) -> None:
@@ -152,6 +155,11 @@ def _write_samples(records: pl.DataFrame, truth: pl.DataFrame, path: Path) -> No
     rows.with_columns(rows["flags"].replace_strict(names)).write_csv(
         path, datetime_format="%Y-%m-%dT%H:%M:%S%:z"
     )
+
+
+def _report_command(folder: DemoFolder, system: str) -> str:
+    days = ("--from", FIRST_DAY, "--to", LAST_DAY)
+    return command_text(("report", "--db", folder.db, *days, "--units", system, "--out", folder.report))
 
 
 def _tell(message: str, step: int | None = None) -> None:

@@ -13,9 +13,11 @@ from rich.text import Text
 from barnflow.cli.demo_folder import DemoFolder
 from barnflow.cli.figures import Shown, as_data, print_table
 from barnflow.cli.output import messages, print_rows, results
+from barnflow.cli.report import print_answers
 from barnflow.cli.typed import command_text
 from barnflow.flags import flag_names
 from barnflow.measures import measure
+from barnflow.report.answers import Answers
 from barnflow.text import plain
 from barnflow_core.flags import DAY_DOUBTFUL
 
@@ -76,9 +78,11 @@ def print_figures(figures: Paired, system: str, output_format: str) -> None:
     console.print(_chart(figures.short, system, _width(console)), soft_wrap=True)
 
 
-def print_ending(folder: DemoFolder, output_format: str) -> None:
+def print_ending(folder: DemoFolder, answers: Answers, output_format: str) -> None:
     console = results() if output_format == "table" else messages()
     console.print(click.wrap_text(_SHARED, _width(console)), end="\n\n", soft_wrap=True)
+    console.print(plain(f"The report is in {folder.report}. Open it in a browser. It begins:"), style="bold")
+    print_answers(answers, console)
     unit = ("--emulated", folder.unit)
     commands = (
         (*unit, "status"),
@@ -88,7 +92,7 @@ def print_ending(folder: DemoFolder, output_format: str) -> None:
         (*unit, "sync", "--db", folder.db),
         ("init",),
     )
-    console.print("Try next:", style="bold")
+    console.print("\nTry next:", style="bold")
     for words in commands:
         console.print(plain(f"  {command_text(words)}"), soft_wrap=True)
 
@@ -131,7 +135,7 @@ def _chart(figures: pl.DataFrame, system: str, width: int) -> Text:
     chart.clear()
     chart.theme("colorless")
     chart.plot_size(width, _CHART_ROWS)
-    own = figures.drop_nulls().gather_every(math.ceil(figures.height / width * 2))
+    own = figures.drop_nulls().gather_every(math.ceil(figures.height / width))
     truth = chart.signal(figures["hours"].to_list(), figures["true_m3_h"].to_list(), marker=_mark("braille"))
     chart.draw(truth.lines())
     chart.draw(chart.signal(own["hours"].to_list(), own["ventilation_m3_h"].to_list(), marker=_mark("o")))
@@ -139,9 +143,10 @@ def _chart(figures: pl.DataFrame, system: str, width: int) -> Text:
     days = midnight.unique(maintain_order=True)
     chart.ruler("x").ticks([24 * number for number in range(len(days))], [f"{day:%a %d %b}" for day in days])
     chart.ruler("x").lim(0, 24 * len(days))
-    ticks = _round_ticks(figures.select(pl.max_horizontal("ventilation_m3_h", "true_m3_h").max()).item())
+    highest = figures.select(pl.max_horizontal("ventilation_m3_h", "true_m3_h").max()).item()
+    ticks = _round_ticks(highest)
     chart.ruler("y").ticks(ticks, [str(tick) for tick in ticks])
-    chart.ruler("y").lim(0, ticks[-1])
+    chart.ruler("y").lim(0, highest)
     heading = Text.assemble(
         (f"Airflow over the last 2 h, {unit.symbol}", "bold"),
         ("   o the unit's figure", _COLOURS["o"]),
@@ -157,4 +162,4 @@ def _mark(symbol: str) -> object:
 def _round_ticks(highest: float) -> list[int]:
     power = 10 ** math.floor(math.log10(highest / _CHART_TICKS))
     step = next(size * power for size in (1, 2, 5, 10) if size * power * _CHART_TICKS >= highest)
-    return [step * number for number in range(math.ceil(highest / step) + 1)]
+    return [step * number for number in range(int(highest / step) + 1)]

@@ -75,11 +75,15 @@ WRITERS: dict[str, Writer] = {
 
 
 def write_file(frame: pl.DataFrame, path: Path, writer: Writer) -> None:
+    write_whole(path, lambda file: writer(frame, file))
+
+
+def write_whole(path: Path, write: Callable[[IO[bytes]], object]) -> None:
     """The file is replaced whole or not at all."""
     draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
     try:
         with draft.open("xb") as file:
-            writer(frame, file)
+            write(file)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)

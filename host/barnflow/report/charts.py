@@ -1,0 +1,230 @@
+"""What each chart shows. page/charts.js draws it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from barnflow.analysis.grid import Grid, LocalClock
+from barnflow.analysis.lengths import TWO_HOURS
+from barnflow.flags import FIXED_INLET, flag_names
+from barnflow.measures import measure
+from barnflow.report.exposure import sample_end_s
+from barnflow.report.facts import Facts
+from barnflow.report.lines import points_of
+from barnflow.report.phrases import Units, listed
+from barnflow.report.stretches import LEAST_M3_H, needs
+from barnflow.samples import has_values
+from barnflow_core import advice
+from barnflow_core.clocktime import DAY_S, EPOCH_UNIX_S, HOUR_S
+
+# For each chart. At about 5 bytes a value, six full charts take 3 MB.
+MOST_VALUES = 100_000
+# From this many days, single windows crowd into a blur, and the days get a line of their own.
+_MANY_DAYS = 21
+# Every zone changes its clock on a quarter hour.
+_CLOCK_STEP_S = 900
+
+_BLUE, _NAVY, _ORANGE, _GREEN, _RED = "#1c6dc1", "#0b2545", "#d9730d", "#1b8a5a", "#b3261e"
+_OF_POINTS = (_BLUE, _ORANGE, _GREEN, "#8e44ad", "#7a5230", "#d6336c", "#0f8b99", "#6b7280")
+
+
+class Line(NamedTuple):
+    column: str
+    label: str
+    colour: str
+    style: str = "solid"  # or "faint", "dashed", or a band's "low" followed by its "high"
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str
+    title: str
+    unit: str
+    caption: str
+    lines: Sequence[Line]
+    points: pl.DataFrame  # `time_s`, and each line's column in the unit that is shown
+    thinned: bool = False
+    options: dict[str, Any] = field(default_factory=dict)  # for charts.js
+
+    def data(self) -> dict[str, Any]:
+        """Times go as steps from the one before, which takes a third of the room."""
+        first_s = 0 if self.options.get("ofDay") else EPOCH_UNIX_S
+        steps_s = np.diff(self.points["time_s"].to_numpy() + first_s, prepend=0)
+        lines = [line._asdict() | {"values": _short(self.points[line.column])} for line in self.lines]
+        return {"name": self.name, "steps": steps_s.tolist(), "lines": lines, **self.options}
+
+
+def charts_of(facts: Facts, units: Units) -> list[Chart]:
+    air = facts.readings
+    if len(facts.balance.points) > 1:
+        air = facts.balance.samples(TWO_HOURS).with_columns(end_s=sample_end_s())
+    charts = (
+        _airflow(facts, units),
+        _co2(facts, air),
+        _points(facts),
+        _climate(air, "temperature", "temp_c", units.symbol("_c"), units),
+        _climate(air, "humidity", "rh_pct", "%", units),
+        _heat_index(facts),
+        _pattern(facts, units),
+    )
+    return [chart for chart in charts if chart]
+
+
+def clock_of(facts: Facts) -> list[list[int]]:
+    """When each UTC offset of the barn's zone begins, so that the page need not trust the browser's zones."""
+    first_s, last_s = facts.daily["start_s"][0] - DAY_S, facts.readings["end_s"][-1] + 2 * DAY_S
+    first_s = min(first_s, facts.readings["time_s"][0]) // _CLOCK_STEP_S * _CLOCK_STEP_S
+    time_s = np.arange(first_s, last_s, _CLOCK_STEP_S)
+    offset_s = LocalClock(facts.source.zone, first_s, last_s).local_s(time_s) - time_s
+    changes = np.flatnonzero(np.diff(offset_s, prepend=offset_s[0] + 1))
+    return [[int(time_s[index]) + EPOCH_UNIX_S, int(offset_s[index])] for index in changes]
+
+
+def _drawn(
+    rows: pl.DataFrame, lines: Sequence[Line], stepped: bool = False
+) -> tuple[list[Line], pl.DataFrame, bool]:
+    """The lines that have values, with their points."""
+    lines = [line for line in lines if has_values(rows, line.column)]
+    columns = rows.select("time_s", "end_s", *(line.column for line in lines))
+    return lines, *points_of(columns, MOST_VALUES, stepped)
+
+
+def _airflow(facts: Facts, units: Units) -> Chart | None:
+    windows = facts.balance.figures(facts.window)
+    if not has_values(windows, "ventilation_m3_h"):
+        return None
+    rows = windows.with_columns(time_s="start_s", date=pl.col("start").dt.date())
+    if facts.window.length_s <= DAY_S:
+        rows = rows.join(needs(facts.days), on="date", how="left", maintain_order="left")
+        rows = rows.with_columns(least_m3_h=LEAST_M3_H)
+    crowded = facts.window.length_s < DAY_S and facts.daily.height >= _MANY_DAYS
+    if crowded:
+        daily = facts.daily.select("date", day_m3_h="ventilation_m3_h")
+        rows = rows.join(daily, on="date", how="left", maintain_order="left")
+    rows = rows.with_columns(measure("_m3_h", units.system).of(pl.col("^.*_m3_h$")).round_sig_figs(3))
+    lines = (
+        Line("low_m3_h", "95 % interval", _BLUE, "low"),
+        Line("high_m3_h", "", _BLUE, "high"),
+        Line("ventilation_m3_h", f"Airflow, {facts.window}", _BLUE, "faint" if crowded else "solid"),
+        Line("reference_m3_h", "Reference", _GREEN, "faint" if crowded else "solid"),
+        Line("day_m3_h", "Whole day", _NAVY),
+        Line("least_m3_h", "Least advised", _RED, "dashed"),
+    )
+    # Windows under 2 h are all flagged, and too many to shade one by one.
+    shaded = windows if facts.window.length_s >= TWO_HOURS.length_s else facts.short
+    throughout = flags_throughout(shaded)
+    spans = list(_flagged_spans(shaded, throughout))
+    caption = "Each step is one window. The pale band is where the true airflow may lie."
+    if throughout:
+        caption += f" Not shaded, since every window has it: {listed(flag_names(throughout).split())}."
+    options = {"fromZero": True, "flagged": spans}
+    return Chart("airflow", "Airflow", units.symbol("_m3_h"), caption, *_drawn(rows, lines, True), options)
+
+
+def flags_throughout(windows: pl.DataFrame) -> int:
+    return int(windows.select(pl.col("flags").bitwise_and()).item())
+
+
+def _flagged_spans(windows: pl.DataFrame, ignored: int) -> Iterator[tuple[int, int, str]]:
+    bits = pl.col("flags") & ~ignored
+    starts = bits.ne_missing(bits.shift()) | pl.col("start_s").ne_missing(pl.col("end_s").shift())
+    runs = windows.group_by(run=starts.cum_sum(), maintain_order=True).agg(
+        pl.col("start_s").first(), pl.col("end_s").last(), bits.first()
+    )
+    for _, start_s, end_s, run_bits in runs.filter(pl.col("flags") != 0).iter_rows():
+        yield start_s + EPOCH_UNIX_S, end_s + EPOCH_UNIX_S, flag_names(run_bits)
+
+
+_CO2_OPTIONS = {"fromZero": True, "limits": [[advice.CO2_LIMIT_PPM, f"limit, {advice.CO2_LIMIT_PPM} ppm"]]}
+
+
+def _co2(facts: Facts, air: pl.DataFrame) -> Chart:
+    assumed = flags_throughout(air) & FIXED_INLET
+    lines = (
+        Line("outlet_co2_ppm", "Barn (outlet)", _ORANGE),
+        Line("inlet_co2_ppm", "Outside (assumed)" if assumed else "Outside (inlet)", _BLUE),
+    )
+    caption = "The wider the gap between the curves, the less air passed through the barn."
+    if facts.whole_barn:
+        caption += " They are the mean of the outlets, and the lowest inlet in each window."
+    rows = air.with_columns(pl.col("^.*_co2_ppm$").round())
+    return Chart("co2", "CO₂", "ppm", caption, *_drawn(rows, lines), _CO2_OPTIONS)
+
+
+def _points(facts: Facts) -> Chart | None:
+    if not facts.whole_barn:
+        return None
+    time_s = facts.readings["time_s"].to_numpy()
+    grid, points = Grid(TWO_HOURS, facts.source.zone, time_s), facts.readings["unit"].unique().sort()
+    rows = facts.readings.with_columns(time_s=grid.start_s(time_s), end_s=grid.end_s(time_s))
+    rows = rows.group_by("time_s", "end_s", maintain_order=True).agg(
+        pl.col("outlet_co2_ppm").filter(pl.col("unit") == name).mean().round().alias(f"point {number}")
+        for number, name in enumerate(points)
+    )
+    lines = [Line(f"point {n}", name, _OF_POINTS[n % len(_OF_POINTS)]) for n, name in enumerate(points)]
+    caption = (
+        "Each outlet's mean over 2 h. A point that stays above the others gets less fresh air. The further "
+        "apart they are, the wider the airflow's interval."
+    )
+    return Chart("points", "CO₂ at each point", "ppm", caption, *_drawn(rows, lines, True), _CO2_OPTIONS)
+
+
+def _climate(air: pl.DataFrame, name: str, ending: str, unit: str, units: Units) -> Chart | None:
+    lines = (
+        Line(f"outlet_{ending}", "Barn (outlet)", _ORANGE),
+        Line(f"inlet_{ending}", "Outside (inlet)", _BLUE),
+    )
+    if not any(has_values(air, line.column) for line in lines):
+        return None
+    rows = air.with_columns(measure(ending, units.system).of(pl.col(line.column)).round(1) for line in lines)
+    return Chart(name, name.capitalize(), unit, "", *_drawn(rows, lines))
+
+
+def _heat_index(facts: Facts) -> Chart | None:
+    """Only where the cows met heat stress."""
+    rows = facts.readings.filter(pl.col("date").is_in(facts.dairy_dates)).drop_nulls("thi")
+    if not (rows["thi"] >= advice.HEAT_STRESS_THI[0][1]).any():
+        return None
+    rows = rows.group_by(pl.col("time_s") // HOUR_S * HOUR_S, maintain_order=True).agg(pl.col("thi").max())
+    rows = rows.with_columns(pl.col("thi").round(1), end_s=pl.col("time_s") + HOUR_S)
+    limits = {"limits": [[thi, f"{name} from {thi}"] for name, thi in advice.HEAT_STRESS_THI]}
+    caption = "The temperature-humidity index in the barn: the highest reading of each hour."
+    return Chart("thi", "Heat stress", "THI", caption, *_drawn(rows, [Line("thi", "Index", _ORANGE)]), limits)
+
+
+def _pattern(facts: Facts, units: Units) -> Chart | None:
+    windows = facts.short.drop_nulls("ventilation_m3_h")
+    if windows.is_empty():
+        return None
+    airflow, length_s = pl.col("ventilation_m3_h"), TWO_HOURS.length_s
+    of_day_s = pl.col("start").dt.hour().cast(pl.Int64) * HOUR_S // length_s * length_s
+    rows = windows.group_by(time_s=of_day_s).agg(
+        pl.col("^(ventilation|reference)_m3_h$").median(),
+        lower_m3_h=airflow.quantile(0.25, "linear"),
+        upper_m3_h=airflow.quantile(0.75, "linear"),
+    )
+    rows = rows.sort("time_s").with_columns(
+        measure("_m3_h", units.system).of(pl.col("^.*_m3_h$")).round_sig_figs(3),
+        end_s=pl.col("time_s") + length_s,
+    )
+    lines = (
+        Line("lower_m3_h", "Middle half of the days", _BLUE, "low"),
+        Line("upper_m3_h", "", _BLUE, "high"),
+        Line("ventilation_m3_h", "Median airflow", _BLUE),
+        Line("reference_m3_h", "Median reference", _GREEN),
+    )
+    caption = (
+        "The airflow by time of day, over the whole period. The shape is less sure than the mean, since it "
+        "depends on when the animals are taken to be active."
+    )
+    options = {"fromZero": True, "ofDay": True}
+    unit = units.symbol("_m3_h")
+    return Chart("pattern", "Daily pattern", unit, caption, *_drawn(rows, lines, True), options)
+
+
+def _short(values: pl.Series) -> list[float | None]:
+    """JSON spends two more bytes on 12.0 than on 12."""
+    return [value if value is None or value % 1 else int(value) for value in values.to_list()]

@@ -1,0 +1,85 @@
+"""Everything that a report rests on. The airflows are those of `analyse`."""
+
+from datetime import date
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from barnflow.analysis.balance import Balance
+from barnflow.analysis.lengths import DAY, TWO_HOURS, Window
+from barnflow.analysis.source import Source
+from barnflow.analysis.summary import summarise
+from barnflow.report.exposure import hours, readings_of
+from barnflow.samples import has_values
+from barnflow_core.advice import Advice, advice_for, weather_of
+from barnflow_core.barn import Barn, midnight_s
+from barnflow_core.clocktime import DAY_S, HOUR_S
+from barnflow_core.herd import GroupState, groups_at
+
+
+class Day(NamedTuple):
+    date: date
+    barn: Barn
+    herd: list[GroupState]  # the groups that are there at noon
+    weather: str | None
+    advice: Advice | None
+
+
+class Facts:
+    def __init__(self, source: Source, window: Window | None = None) -> None:
+        self.source = source
+        self.balance = Balance(source)
+        self.window = window or self.balance.default_window
+        self.summary = summarise(self.balance, self.window)
+        self.short, self.daily = (
+            self.balance.figures(length).with_columns(date=pl.col("start").dt.date())
+            for length in (TWO_HOURS, DAY)
+        )
+        self.readings = readings_of(source)
+        self.measured_h = hours(self.readings, pl.lit(True))
+        self.days = self._days()
+
+    @property
+    def whole_barn(self) -> bool:
+        """Whether several points measured at the same time."""
+        return self.summary.outlet_spread_ppm is not None
+
+    @cached_property
+    def period_h(self) -> float:
+        """From the first sample to the last, whether or not they could be used."""
+        first, last = self.source.frame["time"].gather([0, -1])
+        usable_s = self.readings.select(pl.col("end_s").max() - pl.col("time_s").min()).item()
+        return float(max((last - first).total_seconds(), usable_s) / HOUR_S)
+
+    @cached_property
+    def dates(self) -> tuple[date, date]:
+        dates = self.source.frame.select(self.source.local_date).to_series()
+        return dates[0], dates[-1]
+
+    @cached_property
+    def dairy_dates(self) -> list[date]:
+        return [day.date for day in self.days if any(state.animal == "dairy_cow" for state in day.herd)]
+
+    @cached_property
+    def agreement(self) -> dict[str, Any] | None:
+        """What `compare` finds for whole days, if any have both a figure and a reference."""
+        if not has_values(self.daily, "reference_m3_h"):
+            return None
+        # SciPy takes a second to load.
+        from barnflow.analysis.comparison import full_windows, score
+
+        agreement = score(full_windows(Balance(self.source, paired=True).figures(DAY)))
+        return agreement if agreement["pairs"] else None
+
+    def _days(self) -> list[Day]:
+        """Each date with a reading. The weather is unknown on one that has no airflow to judge."""
+        dates = self.readings.group_by("date").agg(pl.col("barn_index").max())
+        rows = dates.join(self.daily.select("date", "inlet_temp_c"), on="date", how="left").sort("date")
+        days = []
+        for day, barn_index, outdoor_c in rows.iter_rows():
+            barn, weather = self.source.barns[barn_index].barn, weather_of(outdoor_c)
+            noon_s = midnight_s(day.isoformat()) + DAY_S // 2
+            herd = [state for state in groups_at(barn, noon_s) if state.count]
+            days.append(Day(day, barn, herd, weather, advice_for(herd, weather)))
+        return days

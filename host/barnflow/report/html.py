@@ -1,0 +1,83 @@
+"""Putting the page together, with its styles, scripts and data inside it."""
+
+from importlib.metadata import distribution
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from barnflow.analysis.wording import paragraphs
+from barnflow.report import method, tables
+from barnflow.report.answers import Answers
+from barnflow.report.charts import charts_of, clock_of
+from barnflow.report.facts import Facts
+from barnflow.report.phrases import Units, days_text, share_text, span_text
+from barnflow.text import plain
+from barnflow_core import advice
+
+# Every report has this among its first bytes.
+SIGNATURE = '<meta name="generator" content="barnflow'
+
+_PAGE = Path(__file__).with_name("page")
+# The report has the flags and the airflow in its own words.
+_TOLD_ELSEWHERE = ("Flags",)
+
+
+def render(facts: Facts, answers: Answers, units: Units, command: str) -> str:
+    """`command` is how the report was asked for."""
+    charts = charts_of(facts, units)
+    details = paragraphs(facts.summary, units.system)
+    template = _environment().get_template("report.html")
+    return template.render(
+        summary=facts.summary,
+        zone=facts.source.zone.key,
+        period=days_text(*facts.dates),
+        answers=answers,
+        advice_rows=list(tables.advice_rows(answers.stretches, units)),
+        mild_from=units.amount(advice.MILD_FROM_C, "_c", 0),
+        hot_from=units.amount(advice.HOT_FROM_C, "_c", 0),
+        charts=charts,
+        data={
+            "clock": clock_of(facts),
+            "groupMark": units.group_mark,
+            "charts": [c.data() for c in charts],
+        },
+        daily=tables.daily_table(facts, units),
+        measured=f"{span_text(facts.measured_h)}, which is {share_text(facts.measured_h, facts.period_h)}",
+        points=tables.points_table(facts, units),
+        notes=facts.source.notes,
+        details=[paragraph for paragraph in details if paragraph.heading not in _TOLD_ELSEWHERE],
+        herd=tables.herd_table(facts, units),
+        barn_facts=method.barn_facts(facts, units),
+        settings=method.settings(facts),
+        descriptions=list(method.descriptions(facts)),
+        command=command,
+    )
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(_PAGE),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.globals |= {"own": _own, "library": _library}
+    environment.filters["prose"] = _prose
+    return environment
+
+
+def _own(name: str) -> str:
+    return (_PAGE / name).read_text(encoding="utf-8")
+
+
+def _library(name: str) -> str:
+    """A file of uPlot, with its licence notice. Importing the package that ships it would load IPython."""
+    path = distribution("uplot-python").locate_file(f"uplot/static/{name}")
+    return path.read_text(encoding="utf-8")
+
+
+def _prose(text: str) -> str:
+    """A sentence that was written for the terminal."""
+    return plain(text).replace("CO2", "CO₂").replace(" %", "\N{NO-BREAK SPACE}%")

@@ -1,0 +1,74 @@
+"""Numbers, times and lists as a reader would write them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+from barnflow.measures import measure, number_text
+
+_GROUP_MARKS = {"si": "\N{NARROW NO-BREAK SPACE}", "us": ","}
+_DAYS_FROM_H = 72
+
+
+@dataclass(frozen=True)
+class Units:
+    """Values are metric, and a name's ending says what they measure. An unknown one is empty."""
+
+    system: str
+
+    @property
+    def group_mark(self) -> str:
+        return _GROUP_MARKS[self.system]
+
+    def symbol(self, name: str) -> str:
+        return "air changes an hour" if name == "air_changes_h" else measure(name, self.system).symbol
+
+    def number(self, value: float | None, name: str = "", decimals: int | None = None) -> str:
+        """To three significant digits, as `analyse` prints it, unless `decimals` is given."""
+        if value is None:
+            return ""
+        shown = measure(name, self.system).of(value)
+        text = number_text(shown) if decimals is None else f"{shown:z.{decimals}f}"
+        return f"{round(float(text)):,}".replace(",", self.group_mark) if float(text) >= 10_000 else text
+
+    def amount(self, value: float, name: str, decimals: int | None = None) -> str:
+        return f"{self.number(value, name, decimals)}\N{NO-BREAK SPACE}{self.symbol(name)}"
+
+    def limit(self, value: float, name: str) -> str:
+        """A round figure from the advice, which has two digits at most after conversion."""
+        shown = measure(name, self.system).of(value)
+        return f"{round(shown, 1 if shown < 10 else 0):g}"
+
+
+def hours_text(hours: float) -> str:
+    if hours < 1:
+        return f"{max(1, round(60 * hours))} min"
+    return f"{round(hours, 1 if hours < 10 else 0):g} h"
+
+
+def span_text(hours: float) -> str:
+    return hours_text(hours) if round(hours) < _DAYS_FROM_H else f"{round(hours / 24, 1):g} days"
+
+
+def share_text(part: float, whole: float) -> str:
+    """Never 0 for some, nor 100 for nearly all."""
+    percent = 100 * part / whole
+    return "under 1 %" if 0 < percent < 1 else f"{min(round(percent), 99 + (percent > 99.95))} %"
+
+
+def day_text(day: date) -> str:
+    return f"{day.day} {day:%b %Y}"
+
+
+def days_text(first: date, last: date) -> str:
+    return day_text(first) if first == last else f"{day_text(first)} to {day_text(last)}"
+
+
+def listed(words: Iterable[str]) -> str:
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def spoken(name: str) -> str:
+    """A key of barn.toml, such as an animal."""
+    return name.replace("_", " ")

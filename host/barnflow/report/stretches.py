@@ -1,0 +1,148 @@
+"""The airflow against the advice.
+
+One day's interval is too wide to settle much. So the days that share their weather and their advice form a
+stretch, whether or not they follow one another, and it is the stretch's mean that is judged.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+import polars as pl
+
+from barnflow.analysis.balance import weighted_mean
+from barnflow.analysis.summary import _Period
+from barnflow.report.facts import Day, Facts
+from barnflow_core import flags
+from barnflow_core.clocktime import HOUR_S
+
+# With less than this, the part of the day that was missed could overturn a verdict.
+LEAST_HOURS = 18
+# The airiest hours have no figure. Beyond this share of them, a low mean proves nothing.
+_MOST_TOO_AIRY = 0.1
+
+_STRAINED_HEAD = flags.INLET_CONDENSING | flags.INLET_UNRATED | flags.OUTLET_CONDENSING | flags.OUTLET_UNRATED
+TOO_AIRY = flags.NO_DIFFERENCE | flags.REVERSED_DIFFERENCE
+
+
+def flagged(bits: int) -> pl.Expr:
+    return pl.col("flags") & bits != 0
+
+
+# The interval does not allow for a guessed herd, nor for a strained head beside a small difference.
+_SOUND = ~(flagged(flags.HERD_OLD) | flagged(_STRAINED_HEAD) & flagged(flags.SMALL_DIFFERENCE))
+
+
+class Outcome(Enum):
+    ENOUGH = auto()
+    MINIMUM_MET = auto()  # and the weather has no figure of its own
+    TOO_LITTLE = auto()
+    SOME_DAYS_SHORT = auto()
+    TOO_CLOSE = auto()
+    TOO_FEW_FIGURES = auto()
+    AIRY_HOURS_MISSING = auto()
+    NO_VOLUME = auto()
+    NO_ADVICE = auto()
+
+
+@dataclass(frozen=True)
+class Rate:
+    """In air changes an hour for cattle, and in m³/h a head for pigs."""
+
+    mean: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Stretch:
+    days: tuple[Day, ...]
+    outcome: Outcome
+    rate: Rate | None = None
+    least: float | None = None
+    ample: float | None = None
+    short_days: int = 0  # whose own interval lies below the advice
+
+    @property
+    def rate_name(self) -> str:
+        return _rate_name(self.days[0])
+
+
+def stretches_of(facts: Facts) -> list[Stretch]:
+    """In the order of their first days. Days without animals belong to none."""
+    alike: dict[object, list[Day]] = defaultdict(list)
+    for day in facts.days:
+        if day.herd:
+            key = day.advice and (day.advice.bands_kg, _lacks_volume(day) or day.weather)
+            alike[key].append(day)
+    return [_judged(facts, tuple(days)) for days in alike.values()]
+
+
+def needs(days: Sequence[Day]) -> pl.DataFrame:
+    """`date`, `least` and `ample` as rates, and what turns a rate into an airflow if that is the volume."""
+    rows = [
+        (day.date, day.advice.least, day.advice.ample, None if day.advice.bands_kg else day.barn.volume_m3)
+        for day in days
+        if day.advice and not _lacks_volume(day)
+    ]
+    schema = {"date": pl.Date, **dict.fromkeys(("least", "ample", "volume_m3"), pl.Float64)}
+    return pl.DataFrame(rows, schema, orient="row")
+
+
+LEAST_M3_H = pl.col("least") * pl.coalesce("volume_m3", "head")
+
+
+def _rate_name(day: Day) -> str:
+    return "ventilation_m3_h_head" if day.advice and day.advice.bands_kg else "air_changes_h"
+
+
+def _lacks_volume(day: Day) -> bool:
+    return _rate_name(day) == "air_changes_h" and not day.barn.volume_m3
+
+
+def _judged(facts: Facts, days: tuple[Day, ...]) -> Stretch:
+    if days[0].advice is None:
+        return Stretch(days, Outcome.NO_ADVICE)
+    if _lacks_volume(days[0]):
+        return Stretch(days, Outcome.NO_VOLUME)
+    advised = needs(days)
+    windows = facts.short.join(advised, on="date")
+    sound = windows.filter(_SOUND).drop_nulls(["ventilation_m3_h", _rate_name(days[0])])
+    if sound.is_empty():
+        least, ample = advised.select("least", "ample").mean().row(0)
+        return Stretch(days, Outcome.TOO_FEW_FIGURES, None, least, ample)
+
+    least, ample = sound.select(weighted_mean(name, "cover_s") for name in ("least", "ample")).row(0)
+    airflow = _Period(facts.balance, sound).airflow
+    mean = getattr(airflow, _rate_name(days[0]))
+    rate = Rate(
+        mean, *(mean * m3_h / airflow.ventilation_m3_h for m3_h in (airflow.low_m3_h, airflow.high_m3_h))
+    )
+    short_days = _short_days(facts.daily.join(advised, on="date"), windows)
+    stretch = Stretch(days, _outcome(rate, least, ample), rate, least, ample, short_days)
+
+    all_s, sound_s = float(windows["cover_s"].sum()), float(sound["cover_s"].sum())
+    too_airy_s = float(windows.filter(flagged(TOO_AIRY))["cover_s"].sum())
+    if sound_s < max(LEAST_HOURS * HOUR_S, all_s / 2):
+        return replace(stretch, outcome=Outcome.TOO_FEW_FIGURES, short_days=0)
+    if stretch.outcome is Outcome.TOO_LITTLE and too_airy_s > _MOST_TOO_AIRY * all_s:
+        stretch = replace(stretch, outcome=Outcome.AIRY_HOURS_MISSING)
+    if short_days and stretch.outcome is not Outcome.TOO_LITTLE:
+        return replace(stretch, outcome=Outcome.SOME_DAYS_SHORT)
+    return stretch
+
+
+def _outcome(rate: Rate, least: float, ample: float) -> Outcome:
+    if rate.high < least:
+        return Outcome.TOO_LITTLE
+    if rate.low >= ample:
+        return Outcome.ENOUGH
+    return Outcome.MINIMUM_MET if rate.low >= least else Outcome.TOO_CLOSE
+
+
+def _short_days(daily: pl.DataFrame, windows: pl.DataFrame) -> int:
+    """A good mean must not hide the day on which the fans failed."""
+    doubted = windows.filter(flagged(TOO_AIRY) | ~_SOUND)
+    whole = daily.filter(~flagged(flags.THIN_WINDOW)).join(doubted, on="date", how="anti")
+    return whole.filter(pl.col("high_m3_h") < LEAST_M3_H).height

@@ -1,0 +1,234 @@
+"""The report's tables, as text in rows."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from barnflow.barnfile.notes import heat_source
+from barnflow.flags import flag_names
+from barnflow.report.charts import flags_throughout
+from barnflow.report.exposure import daily_hours, hours
+from barnflow.report.facts import Day, Facts
+from barnflow.report.phrases import Units, day_text, days_text, listed, share_text, spoken
+from barnflow.report.stretches import Outcome, Stretch
+from barnflow.report.verdicts import OF_OUTCOME
+from barnflow.samples import has_values
+from barnflow_core import advice
+
+_OVER_LIMIT = pl.col("outlet_co2_ppm") > advice.CO2_LIMIT_PPM
+
+
+class Heading(NamedTuple):
+    text: str
+    unit: str = ""
+    numeric: bool = True
+
+
+class Table(NamedTuple):
+    """The last cell of a short row runs on to the table's edge."""
+
+    headings: list[Heading]
+    rows: list[list[str]]
+    note: str = ""
+
+
+class _Column(NamedTuple):
+    name: str
+    heading: str
+    unit: str | None = None  # unless the name's ending gives it
+    decimals: int | None = None
+
+
+_DAILY = (
+    _Column("ventilation_m3_h", "Airflow"),
+    _Column("low_m3_h", "95 % low"),
+    _Column("high_m3_h", "95 % high"),
+    _Column("ventilation_2h_mean_m3_h", "Mean of 2 h"),
+    _Column("reference_m3_h", "Reference"),
+    _Column("head_m3_h", "A head"),
+    _Column("air_changes_h", "Changes", "an hour"),
+    _Column("inlet_temp_c", "Outside", decimals=1),
+    _Column("outlet_temp_c", "Barn", decimals=1),
+    _Column("highest_ppm", "Top CO₂", "ppm", 0),
+    _Column("over_h", f"Over {advice.CO2_LIMIT_PPM}", "hours", 1),
+    _Column("stress_h", "Heat stress", "hours", 1),
+    _Column("outlet_spread_ppm", "Points apart", "ppm", 0),
+    _Column("covered_pct", "Covered", "%", 0),
+)
+
+
+def daily_table(facts: Facts, units: Units) -> Table:
+    frame = _daily_frame(facts)
+    columns = [column for column in _DAILY if has_values(frame, column.name)]
+    throughout = flags_throughout(facts.daily)
+    has_flags = (facts.daily["flags"] != throughout).any()
+    rows: list[list[str]] = []
+    due, last = facts.dates
+    for row in frame.iter_rows(named=True):
+        rows += _missing(due, row["date"] - timedelta(days=1))
+        cells = [units.number(row[column.name], column.name, column.decimals) for column in columns]
+        names = "no usable samples" if row["flags"] is None else flag_names(row["flags"] & ~throughout)
+        rows.append([row["date"].isoformat(), *cells, *[names] * (has_flags or frame["flags"].has_nulls())])
+        due = row["date"] + timedelta(days=1)
+    rows += _missing(due, last)
+    headings = [Heading(column.heading, column.unit or units.symbol(column.name)) for column in columns]
+    headings = [Heading("Day", numeric=False), *headings, Heading("Flags", numeric=False)]
+    note = (
+        "A day's airflow comes from its mean CO₂, and reads low when the airflow swings. The mean of its 2 h "
+        "windows does not, and the figure at the top of this report is their mean."
+    )
+    if throughout:
+        note += f" Every day is also flagged {listed(flag_names(throughout).split())}."
+    return Table(headings[: max(map(len, rows))], rows, note)
+
+
+def _daily_frame(facts: Facts) -> pl.DataFrame:
+    readings = facts.readings
+    with_cows = pl.col("date").is_in(facts.dairy_dates)
+    days = readings.group_by("date").agg(
+        highest_ppm=pl.col("outlet_co2_ppm").max(), has_thi=(with_cows & pl.col("thi").is_not_null()).any()
+    )
+    stressed = with_cows & (pl.col("thi") >= advice.HEAT_STRESS_THI[0][1])
+    for name, condition in (("over_h", _OVER_LIMIT), ("stress_h", stressed)):
+        days = days.join(daily_hours(readings, condition).rename({"hours": name}), on="date", how="left")
+    return (
+        days.join(facts.daily, on="date", how="left")
+        .with_columns(
+            pl.col("over_h").fill_null(0),
+            stress_h=pl.when("has_thi").then(pl.col("stress_h").fill_null(0)),
+            head_m3_h="ventilation_m3_h_head",
+        )
+        .sort("date")
+    )
+
+
+def _missing(first: date, last: date) -> list[list[str]]:
+    if first > last:
+        return []
+    return [
+        [first.isoformat(), "No readings" if first == last else f"No readings up to and including {last}"]
+    ]
+
+
+class AdviceRow(NamedTuple):
+    what: str
+    days: int
+    advised: str
+    measured: str
+    interval: str
+    tone: str
+    verdict: str
+
+
+def advice_rows(stretches: Sequence[Stretch], units: Units) -> Iterator[AdviceRow]:
+    for stretch in stretches:
+        if stretch.least is None or stretch.ample is None:
+            continue
+        name, rate, verdict = stretch.rate_name, stretch.rate, OF_OUTCOME[stretch.outcome]
+        word = verdict.word
+        if stretch.outcome is Outcome.SOME_DAYS_SHORT:
+            word = f"Too little on {stretch.short_days} of them"
+        yield AdviceRow(
+            _what(stretch.days[0], units),
+            len(stretch.days),
+            _advised(stretch.least, stretch.ample, name, units),
+            units.number(rate.mean, name) if rate else "no figure",
+            f"({units.number(rate.low, name)} to {units.number(rate.high, name)})" if rate else "",
+            verdict.tone.value,
+            word,
+        )
+
+
+def _what(day: Day, units: Units) -> str:
+    bands_kg = day.advice.bands_kg if day.advice else ()
+    bands = ["–".join(units.number(kg, "_kg", 0) for kg in band) for band in bands_kg]
+    animals = f"Pigs of {listed(bands)} {units.symbol('_kg')}" if bands else "Dairy cows"
+    return f"{animals}, {day.weather or 'unknown'} weather"
+
+
+def _advised(least: float, ample: float, name: str, units: Units) -> str:
+    unit = units.symbol(name)
+    if least != ample:
+        return f"{units.limit(least, name)} in cold weather to {units.limit(ample, name)} in hot, {unit}"
+    for span in (advice.DAIRY_WINTER_CHANGES_H, advice.DAIRY_SUMMER_CHANGES_H):
+        if name == "air_changes_h" and round(least) == span[0]:
+            return f"{span[0]} to {span[1]} {unit}"
+    return f"{units.limit(least, name)} {unit}"
+
+
+def points_table(facts: Facts, units: Units) -> Table:
+    headings = [
+        Heading("Point", numeric=False),
+        Heading("Days", numeric=False),
+        Heading("Samples"),
+        Heading("Left out"),
+        Heading("Measured", "of the period"),
+        Heading("Mean outlet", "ppm"),
+        Heading("Mean inlet", "ppm"),
+        Heading(f"Over {advice.CO2_LIMIT_PPM}", "hours"),
+    ]
+    rows = []
+    date = facts.source.local_date
+    points = facts.source.frame.group_by("unit").agg(pl.len(), first=date.min(), last=date.max())
+    for name, samples, first, last in points.sort("unit").iter_rows():
+        own = facts.readings.filter(pl.col("unit") == name)
+        means = own.select("outlet_co2_ppm", "inlet_co2_ppm").mean().row(0)
+        rows.append(
+            [
+                name,
+                days_text(first, last),
+                *(
+                    units.number(count, decimals=0)
+                    for count in (samples, samples - own["inlet_co2_ppm"].count())
+                ),
+                share_text(hours(own, pl.lit(True)), facts.period_h),
+                *(units.number(ppm, decimals=0) for ppm in means),
+                units.number(hours(own, _OVER_LIMIT), decimals=1),
+            ]
+        )
+    return Table(headings, rows)
+
+
+def herd_table(facts: Facts, units: Units) -> Table:
+    """On the first and last day, and whenever the barn's description or its groups changed between."""
+    headings = [
+        Heading("Day", numeric=False),
+        Heading("Group", numeric=False),
+        Heading("Head"),
+        Heading("Mass", units.symbol("_kg")),
+        Heading("Heat", "hpu"),
+        Heading("CO₂", units.symbol("_m3_h")),
+        Heading("Heat equation", numeric=False),
+    ]
+    rows: list[list[str]] = []
+    told: list[list[str]] | None = None
+    before: Any = None
+    for day in facts.days:
+        standing = (day.barn, [state.group for state in day.herd])
+        if standing != before or day is facts.days[-1]:
+            groups = _group_cells(day, units)
+            rows += [[day_text(day.date), *cells] for cells in groups if groups != told]
+            told = groups
+        before = standing
+    standard = units.amount(20, "_c", 0)
+    return Table(
+        headings, rows, f"One hpu is 1000 W of animal heat. Heat and CO₂ are daily means at {standard}."
+    )
+
+
+def _group_cells(day: Day, units: Units) -> list[list[str]]:
+    return [
+        [
+            spoken(state.animal)
+            if state.group.name == state.animal
+            else f"{state.group.name} ({spoken(state.animal)})",
+            units.number(state.count, decimals=0),
+            units.number(state.mass_kg, "_kg"),
+            units.number(state.hpu),
+            units.number(state.co2_m3_h, "_m3_h"),
+            heat_source(state.group),
+        ]
+        for state in day.herd
+    ] or [["No animals"]]

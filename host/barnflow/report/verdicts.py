@@ -1,0 +1,185 @@
+"""Was it enough? One verdict for each limit, and one for them all."""
+
+from collections.abc import Sequence
+from enum import Enum
+from typing import NamedTuple
+
+import polars as pl
+
+from barnflow.analysis.wording import counted
+from barnflow.report.exposure import hours
+from barnflow.report.facts import Facts
+from barnflow.report.phrases import Units, hours_text, listed, share_text, spoken
+from barnflow.report.stretches import LEAST_HOURS, Outcome, Stretch
+from barnflow_core import advice
+from barnflow_core.uncertainty import sensor_limit_ppm
+from barnflow_core.window import FULL_SHARE
+
+# Someone breathing near a head passes a limit for minutes. It takes this long to count against a barn.
+_NOTABLE_H = 1
+_LIMIT = f"{advice.CO2_LIMIT_PPM} ppm"
+
+
+class Tone(Enum):
+    """The value is a class of the page's style sheet."""
+
+    GOOD = "good"
+    BAD = "bad"
+    UNSURE = "unsure"
+    NONE = "none"  # there is no limit to judge by
+
+
+class Verdict(NamedTuple):
+    tone: Tone
+    word: str
+    text: str
+
+
+OF_OUTCOME = {
+    Outcome.ENOUGH: Verdict(Tone.GOOD, "Enough", "the whole interval is above the advice"),
+    Outcome.MINIMUM_MET: Verdict(
+        Tone.UNSURE,
+        "Minimum met",
+        "the cold-weather minimum was met, but the need in this weather is unknown",
+    ),
+    Outcome.TOO_LITTLE: Verdict(Tone.BAD, "Too little", "the whole interval is below the advice"),
+    Outcome.SOME_DAYS_SHORT: Verdict(
+        Tone.BAD, "Too little on some days", "single days were below the advice"
+    ),
+    Outcome.TOO_CLOSE: Verdict(Tone.UNSURE, "Cannot tell", "the advice lies within the interval"),
+    Outcome.TOO_FEW_FIGURES: Verdict(Tone.UNSURE, "Cannot tell", "too few hours have a sound figure"),
+    Outcome.AIRY_HOURS_MISSING: Verdict(
+        Tone.UNSURE, "Cannot tell", "the mean is low, but the airiest hours have no figure"
+    ),
+    Outcome.NO_VOLUME: Verdict(
+        Tone.NONE, "Not checked", "the advice is in air changes, which need volume_m3 in barn.toml"
+    ),
+    Outcome.NO_ADVICE: Verdict(Tone.NONE, "No advice", "barnflow has no advised airflow for this herd"),
+}
+
+
+def co2_verdict(facts: Facts) -> Verdict:
+    ppm = pl.col("outlet_co2_ppm")
+    error_ppm = sensor_limit_ppm(0, advice.CO2_LIMIT_PPM, matched=False)
+    surely_h, over_h, nearly_h = (
+        hours(facts.readings, ppm > advice.CO2_LIMIT_PPM + margin) for margin in (error_ppm, 0, -error_ppm)
+    )
+    where = " at one point or more" if facts.whole_barn else ""
+    measured = f"the {hours_text(facts.measured_h)} measured"
+    text = (
+        f"CO₂ was over {_LIMIT}{where} for {hours_text(over_h)} of {measured} "
+        f"({share_text(over_h, facts.measured_h)})."
+        if over_h
+        else f"CO₂ was never over {_LIMIT} in {measured}."
+    )
+    text += f" The highest reading was {facts.readings.select(ppm.max()).item():.0f} ppm."
+    if surely_h >= _NOTABLE_H:
+        return Verdict(Tone.BAD, f"Over the limit for {hours_text(over_h)}", text)
+    if nearly_h >= _NOTABLE_H:
+        doubt = f"For {hours_text(nearly_h - surely_h)} it was within a sensor's error of the limit."
+    elif facts.measured_h < LEAST_HOURS:
+        doubt = "That is less than a day, so the worst hours may have been missed."
+    elif facts.summary.airflow is None:
+        doubt = "No window has a figure, so this may not be the air that animals breathed."
+    else:
+        return Verdict(Tone.GOOD, "Over only briefly" if over_h else "Under the limit", text)
+    return Verdict(Tone.UNSURE, "Cannot tell", f"{text} {doubt}")
+
+
+def airflow_verdict(stretches: Sequence[Stretch]) -> Verdict:
+    if not stretches:
+        return Verdict(Tone.NONE, "No animals", "By the herd's records, the barn was empty.")
+    days = dict.fromkeys((outcome for outcome in Outcome if any(s.outcome is outcome for s in stretches)), 0)
+    for stretch in stretches:
+        days[stretch.outcome] += len(stretch.days)
+    text = " ".join(
+        f"For {counted(count, 'day')}, {OF_OUTCOME[outcome].text}{_detail(outcome, stretches)}."
+        for outcome, count in days.items()
+    )
+    if len(days) == 1:
+        return OF_OUTCOME[stretches[0].outcome]._replace(text=text)
+    tones = {OF_OUTCOME[outcome].tone for outcome in days}
+    if Tone.BAD in tones:
+        return Verdict(Tone.BAD, "Too little at times", text)
+    if Outcome.ENOUGH in days:
+        return Verdict(Tone.UNSURE, f"Enough for {days[Outcome.ENOUGH]} of {sum(days.values())} days", text)
+    if tones == {Tone.NONE}:
+        return Verdict(Tone.NONE, "Not checked", text)
+    return Verdict(Tone.UNSURE, "Cannot tell", text)
+
+
+def _detail(outcome: Outcome, stretches: Sequence[Stretch]) -> str:
+    chosen = [stretch for stretch in stretches if stretch.outcome is outcome]
+    if outcome is Outcome.SOME_DAYS_SHORT:
+        return f" ({sum(stretch.short_days for stretch in chosen)} of them)"
+    if outcome is Outcome.NO_ADVICE:
+        animals = {state.animal for stretch in chosen for day in stretch.days for state in day.herd}
+        reason = " at this weight" if animals.issubset(advice.PIGS) else ""
+        return f" ({listed(map(spoken, sorted(animals)))}{reason})"
+    return ""
+
+
+def heat_verdict(facts: Facts, units: Units) -> Verdict:
+    warmest_c = facts.readings.select(pl.col("outlet_temp_c").max()).item()
+    warmest = "" if warmest_c is None else f" The barn reached {units.amount(warmest_c, '_c', 1)}."
+    if not facts.dairy_dates:
+        return Verdict(
+            Tone.NONE, "No advice", f"barnflow has heat stress limits for dairy cows only.{warmest}"
+        )
+    with_cows = facts.readings.filter(pl.col("date").is_in(facts.dairy_dates))
+    thi = pl.col("thi")
+    known_h = hours(with_cows, thi.is_not_null())
+    if not known_h:
+        return Verdict(Tone.NONE, "Not measured", f"It takes the barn's temperature and humidity.{warmest}")
+
+    from_h = [hours(with_cows, thi >= limit) for _, limit in advice.HEAT_STRESS_THI]
+    degrees = [
+        f"{name} for {hours_text(own_h - worse_h)}"
+        for (name, _), own_h, worse_h in zip(advice.HEAT_STRESS_THI, from_h, [*from_h[1:], 0], strict=True)
+        if own_h > worse_h
+    ]
+    peak = (
+        f"The temperature-humidity index peaked at {with_cows.select(thi.max()).item():.1f}; "
+        f"stress starts at {advice.HEAT_STRESS_THI[0][1]}.{warmest}"
+    )
+    found = f"heat stress was {listed(degrees)}" if degrees else "the cows had no heat stress"
+    text = f"In the {hours_text(known_h)} measured, {found}. {peak}"
+    if from_h[0] >= _NOTABLE_H:
+        return Verdict(Tone.BAD, f"Heat stress for {hours_text(from_h[0])}", text)
+    if known_h < max(LEAST_HOURS, FULL_SHARE * hours(with_cows, pl.lit(True))):
+        return Verdict(Tone.UNSURE, "Cannot tell", f"{text} The warmest hours may have been missed.")
+    return Verdict(Tone.GOOD, "Only briefly" if degrees else "None", text)
+
+
+def overall(facts: Facts, co2: Verdict, airflow: Verdict, heat: Verdict) -> Verdict:
+    """One limit that is surely passed settles it. A yes takes every limit that applies."""
+    hot = f" The cows had {heat.word.lower()}." if heat.tone is Tone.BAD else ""
+    clauses = [_CO2_CLAUSES[co2.tone], _AIRFLOW_CLAUSES[airflow.tone]]
+    text = f"{clauses[0]}, and {clauses[1]}.{hot}"
+    if not any(day.herd for day in facts.days):
+        return Verdict(Tone.NONE, "No animals", airflow.text)
+    if Tone.BAD in (co2.tone, airflow.tone):
+        return Verdict(Tone.BAD, "No" if airflow.word == "Too little" else "Not all the time", text)
+    if Tone.UNSURE in (co2.tone, airflow.tone):
+        if co2.tone is Tone.GOOD and airflow.word != "Cannot tell":
+            return Verdict(Tone.UNSURE, "Yes in part", f"{clauses[0]}. {airflow.text}{hot}")
+        return Verdict(Tone.UNSURE, "Cannot tell", text)
+    if hot:
+        return Verdict(Tone.UNSURE, "Yes, but it was too warm", text)
+    word = "Yes" if airflow.tone is Tone.GOOD else "Yes, going by CO₂ alone"
+    if facts.measured_h < FULL_SHARE * facts.period_h:
+        return Verdict(Tone.UNSURE, f"{word}, while it was measured", text)
+    return Verdict(Tone.GOOD, word, text)
+
+
+_CO2_CLAUSES = {
+    Tone.GOOD: f"CO₂ kept within the limit of {_LIMIT}",
+    Tone.BAD: f"CO₂ went over the limit of {_LIMIT}",
+    Tone.UNSURE: f"It is not sure that CO₂ kept within the limit of {_LIMIT}",
+}
+_AIRFLOW_CLAUSES = {
+    Tone.GOOD: "the mean airflow met the advice for the weather",
+    Tone.BAD: "the airflow fell short of the advice for the weather",
+    Tone.UNSURE: "it is not sure that the airflow met the advice for the weather",
+    Tone.NONE: "the airflow could not be set against any advice",
+}

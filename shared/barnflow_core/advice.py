@@ -1,0 +1,82 @@
+"""The limits that users compare with. All come from summaries of their sources; docs/report.md lists them."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from barnflow_core.herd import GroupState
+
+# Directive 2007/43/EC for broilers, DIN 18910, and German pig law.
+CO2_LIMIT_PPM = 3000
+
+# The THI from which dairy cows have each degree of heat stress (US extension advice).
+HEAT_STRESS_THI = (("mild", 68), ("moderate", 72), ("severe", 80))
+
+# By a day's mean outdoor temperature. The advice names no temperatures, so these are barnflow's choice.
+WEATHERS = ("cold", "mild", "hot")
+MILD_FROM_C = 10
+HOT_FROM_C = 20
+
+# US extension advice. It has no figure for the weather between.
+DAIRY_WINTER_CHANGES_H = (4, 8)
+DAIRY_SUMMER_CHANGES_H = (40, 60)
+
+# MWPS-32: lightest and heaviest in kg, and m³/h a head in cold, mild and hot weather.
+PIG_RATES = (
+    (5, 14, (3.4, 17, 42)),
+    (14, 34, (5.1, 25, 59)),
+    (34, 68, (12, 41, 127)),
+    (68, 118, (17, 59, 204)),
+)
+
+PIGS = ("growing_pig", "weaner")
+_CATTLE = ("dairy_cow", "heifer", "calf", "beef")
+# A barn with young stock beside the cows is a dairy barn while the cows give this share of the heat.
+_DAIRY_SHARE = 0.5
+
+
+class Advice:
+    """Under `least` is too little, and `ample` is enough. They differ where the weather has no figure.
+
+    Dairy advice is in air changes an hour. That for pigs, who have `bands_kg`, is in m³/h a head.
+    """
+
+    def __init__(self, least: float, ample: float, bands_kg: "Sequence[tuple[int, int]]" = ()) -> None:
+        self.least = least
+        self.ample = ample
+        self.bands_kg = tuple(bands_kg)
+
+
+def weather_of(outdoor_c: float | None) -> str | None:
+    if outdoor_c is None:
+        return None
+    return WEATHERS[(outdoor_c >= MILD_FROM_C) + (outdoor_c >= HOT_FROM_C)]
+
+
+def advice_for(herd: "Sequence[GroupState]", weather: str | None) -> Advice | None:
+    """None if some of these animals have no advice, since the rest's would understate the need."""
+    present = [state for state in herd if state.count]
+    animals = {state.animal for state in present}
+    if animals and animals.issubset(PIGS):
+        return _for_pigs(present, weather)
+    cows_hpu = sum(state.hpu for state in present if state.animal == "dairy_cow")
+    if cows_hpu and animals.issubset(_CATTLE) and cows_hpu >= _DAIRY_SHARE * sum(s.hpu for s in present):
+        winter, summer = DAIRY_WINTER_CHANGES_H[0], DAIRY_SUMMER_CHANGES_H[0]
+        return Advice(summer if weather == "hot" else winter, winter if weather == "cold" else summer)
+    return None
+
+
+def _for_pigs(present: "Sequence[GroupState]", weather: str | None) -> Advice | None:
+    first, last = (WEATHERS.index(weather),) * 2 if weather else (0, -1)
+    head = sum(state.count for state in present)
+    least = ample = 0.0
+    bands_kg = set()
+    for state in present:
+        rows = [row for row in PIG_RATES if row[0] <= state.mass_kg <= row[1]]
+        if not rows:
+            return None
+        lightest_kg, heaviest_kg, rates = rows[-1]
+        least += rates[first] * state.count / head
+        ample += rates[last] * state.count / head
+        bands_kg.add((lightest_kg, heaviest_kg))
+    return Advice(least, ample, sorted(bands_kg))
