@@ -139,6 +139,11 @@ def summarise(balance: Balance, window: Window) -> Summary:
     )
 
 
+def mean_airflow(balance: Balance, short: pl.DataFrame) -> Airflow:
+    """Over some of the balance's 2 h `figures`, each of which has an airflow."""
+    return _Period(balance, short).airflow
+
+
 class _Period:
     """All the 2 h windows that have a figure, as one."""
 
