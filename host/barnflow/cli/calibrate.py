@@ -189,7 +189,7 @@ def _conclude(status: Status, reach: Reach, output_format: str) -> None:
     elif run and is_matching(status):
         click.echo(f"The match is under way: {run['minutes_left']} min left.")
     elif match and (run is None or run["state"] == "matched"):
-        age = span_text(max(status["time_s"] - match["time_s"], 0))
+        age = span_text(status["time_s"] - match["time_s"])
         basis = f", from {run['samples']} samples" if run else ""
         click.echo(f"Matched {age} ago{basis}: the outlet's CO2 is corrected by {match_text(match)}.")
     if is_matching(status):

@@ -32,7 +32,7 @@ def bring_together(unit_name: str | None, placement: str | None, settle: bool = 
 
         placement = placement or "outside"
         unit.place_heads(placement)
-        say(f"The emulated heads are put: {PLACEMENTS[placement].lower()}.")
+        say(f"Moving the emulated heads: {PLACEMENTS[placement].lower()}.")
         if settle:
             unit.run(_SETTLING_S)
 

@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from rich import box
+from rich.columns import Columns
 from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
@@ -20,6 +21,7 @@ from barnflow_core.documents import FigureStatus, MatchStatus, Status
 
 _UNKNOWN = "–"
 _NOTABLE_CLOCK_ERROR_S = 30
+_DETAILS = ("Clock", "Log", "Firmware")
 # A page of text is hard to read any wider.
 _WIDEST = 100
 
@@ -57,11 +59,13 @@ def status_row(look: Look, system: str) -> dict[str, Any]:
     }
 
 
-def status_page(look: Look, system: str) -> RenderableType:
+def status_page(look: Look, system: str, brief: bool = False) -> RenderableType:
+    """A brief one fits a small terminal, which cannot scroll it while it is live."""
     status = look.status
     title = Text(plain(status["name"] or "No settings yet"), style="bold")
     title.append(f"  {status['unit']}", style="not bold dim")
-    parts = [_figures(status, system), _heads(look, system), _health(look, system), _doubts(status)]
+    tables = Columns([_figures(status, system), _heads(look, system)], padding=(0, 4))
+    parts = [tables, _health(look, system, brief), _doubts(status, brief)]
     page = Table.grid()
     page.add_column(max_width=_WIDEST)
     page.add_row(Group(title, *(piece for part in parts for piece in ("", part))))
@@ -121,7 +125,7 @@ def _figures(status: Status, system: str) -> Table:
     for name, values in (
         ("Whole barn", [figure["ventilation_m3_h"] for figure in both]),
         ("Per animal", [figure["ventilation_m3_h_head"] for figure in both]),
-        ("Per hpu (1 kW of heat)", [figure["ventilation_m3_h_hpu"] for figure in both]),
+        ("Per hpu", [figure["ventilation_m3_h_hpu"] for figure in both]),
     ):
         table.add_row(name, *(_figure(airflow.of(value)) for value in values), airflow.symbol)
     table.add_row("CO2 difference", *(_number(figure["delta_co2_ppm"]) for figure in both), "ppm")
@@ -132,7 +136,7 @@ def _figures(status: Status, system: str) -> Table:
 def _heads(look: Look, system: str) -> Table:
     time, temperature = sample_time(look), measure("_c", system)
     heads = [look.status[place] for place in PLACES]
-    table = _table(f"Air at {time:%H:%M %Z}" if time else "Air (no sample yet)", "Inlet", "Outlet")
+    table = _table(f"Air at {time:%H:%M %Z}" if time else "No sample yet", "Inlet", "Outlet")
     table.add_row("CO2", *(_number(head["co2_ppm"]) for head in heads), "ppm")
     degrees = [_number(temperature.of(head["temp_c"]), 1) for head in heads]
     table.add_row("Temperature", *degrees, temperature.symbol)
@@ -141,7 +145,7 @@ def _heads(look: Look, system: str) -> Table:
     return table
 
 
-def _health(look: Look, system: str) -> Table:
+def _health(look: Look, system: str, brief: bool) -> Table:
     status, mass = look.status, measure("_kg", system)
     groups = [
         f"{group['count']} × {group['animal']}, {_figure(mass.of(group['mass_kg']))} {mass.symbol}"
@@ -161,18 +165,20 @@ def _health(look: Look, system: str) -> Table:
         ("Log", records),
         ("Firmware", status["firmware"]),
     ):
-        table.add_row(name, Text(plain(text)))
+        if not (brief and name in _DETAILS):
+            table.add_row(name, Text(plain(text)))
     return table
 
 
-def _doubts(status: Status) -> RenderableType:
+def _doubts(status: Status, brief: bool) -> RenderableType:
     found = flags_in(status["flags"])
     if not found:
         return Text("No flags.", style="green")
     table = _pairs()
     for flag in found:
         grave = flag.bit & (flags.VOID | flags.LOW_BATTERY | flags.LOG_FAILED | flags.NOT_CONFIGURED)
-        table.add_row(Text(flag.name, style="red" if grave else "yellow"), f"{flag.meaning} {flag.advice}")
+        words = flag.meaning if brief else f"{flag.meaning} {flag.advice}"
+        table.add_row(Text(flag.name, style="red" if grave else "yellow"), words)
     return table
 
 
@@ -192,7 +198,7 @@ def _match(status: Status) -> str:
         return f"under way, {run['minutes_left']} min left"
     if match is None:
         return "none; see barnflow calibrate"
-    return f"outlet {match_text(match)}, found {span_text(max(status['time_s'] - match['time_s'], 0))} ago"
+    return f"outlet {match_text(match)}, found {span_text(status['time_s'] - match['time_s'])} ago"
 
 
 def _clock(look: Look) -> str:
@@ -209,11 +215,11 @@ def _clock_error_s(look: Look) -> int:
 
 
 def _table(name: str, first: str, second: str) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    table.add_column(name, min_width=22)
-    table.add_column(first, justify="right", min_width=11, no_wrap=True)
-    table.add_column(second, justify="right", min_width=11, no_wrap=True)
-    table.add_column("", min_width=4)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
+    table.add_column(name)
+    table.add_column(first, justify="right", no_wrap=True)
+    table.add_column(second, justify="right", no_wrap=True)
+    table.add_column("")
     return table
 
 
@@ -227,7 +233,7 @@ def _pairs() -> Table:
 def _span_heading(span_s: int) -> str:
     if not span_s:
         return "Window"
-    return f"Last {span_s // 60} min" if span_s % HOUR_S else f"Last {span_s // HOUR_S} h"
+    return f"{span_s // 60} min" if span_s % HOUR_S else f"{span_s // HOUR_S} h"
 
 
 def _figure(value: float | None) -> str:

@@ -23,6 +23,7 @@ from barnflow.link.syncing import Synced, sync
 from barnflow.link.visiting import Target, choose_unit, key_of, known_units
 from barnflow.store import open_database
 from barnflow.store.database import Database
+from barnflow.text import plain
 from barnflow_core import flags
 
 # The unit's troubles that need a visit
@@ -48,7 +49,7 @@ def sync_command(db: Path, reach: Reach, output_format: str) -> None:
 
     synced = reach.run(job)
     if output_format == "table":
-        click.echo(f"{_summary(synced)} in {click.format_filename(db)}.")
+        click.echo(_summary(synced, db))
         return
     row = {
         "unit": synced.status["unit"],
@@ -95,7 +96,7 @@ async def _collect(
     def on_synced(synced: Synced) -> None:
         name, warnings = synced.status["unit"], _warnings(station, synced)
         for line in [
-            f"{_summary(synced)}.",
+            _summary(synced, db.path),
             *synced.notes(),
             *(warnings if warnings != warned.get(name) else ()),
         ]:
@@ -122,9 +123,9 @@ def _stopped_by_signals(task: asyncio.Task[None]) -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _summary(synced: Synced) -> str:
-    new = synced.added.new
-    return f"{synced.status['unit']}: {new} new record{'' if new == 1 else 's'}, {synced.held} in all"
+def _summary(synced: Synced, db: Path) -> str:
+    new = f"{synced.added.new} new record{'' if synced.added.new == 1 else 's'}"
+    return f"{synced.status['unit']}: {new}; {plain(click.format_filename(db))} has {synced.held} from it."
 
 
 def _warnings(station: Station, synced: Synced) -> list[str]:

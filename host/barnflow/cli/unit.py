@@ -137,7 +137,7 @@ def _display(system: str, output_format: str) -> Iterator[Callable[[Look], None]
 
             def show(look: Look) -> None:
                 console.print(sample_line(look, system), no_wrap=True, overflow="ellipsis")
-                live.update(status_page(look, system), refresh=True)
+                live.update(status_page(look, system, brief=True), refresh=True)
 
             yield show
 

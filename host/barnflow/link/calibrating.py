@@ -144,4 +144,8 @@ async def _order(client: Client, action: str, places: Sequence[Place], value: fl
     try:
         await client.calibrate({"action": action, "heads": list(places), "value": value})
     except Refused as refused:
-        raise LinkError(f"{client.name} cannot do that: {refused.reason}.") from refused
+        if not refused.place:
+            raise
+        # The firmware words a refused value to follow its name.
+        subject = "the value " if refused.reason.startswith("must") else ""
+        raise LinkError(f"{client.name} cannot do that: {subject}{refused.reason}.") from refused

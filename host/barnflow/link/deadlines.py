@@ -30,4 +30,4 @@ def span_text(seconds: float) -> str:
     for name, size_s in (("days", 86_400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * size_s:
             return f"{seconds / size_s:.0f} {name}"
-    return f"{seconds:.0f} s"
+    return f"{max(seconds, 0):.0f} s"

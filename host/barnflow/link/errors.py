@@ -43,6 +43,8 @@ class Refused(LinkError):
     """The unit understood a command, and would not carry it out."""
 
     def __init__(self, unit_name: str, place: str, reason: str) -> None:
-        super().__init__(f"{unit_name} refused: {f'{place}: ' if place else ''}{reason}")
+        # Without a place, the fault is the unit's own.
+        mend = "" if place else " Try again in a minute. If it stays, update the unit with barnflow flash."
+        super().__init__(f"{unit_name} refused: {f'{place}: ' if place else ''}{reason}.{mend}")
         self.place = place
         self.reason = reason

@@ -68,7 +68,8 @@ def _merge(path: Path, file: BarnFile, agreed: Contents, on_unit: Contents, unit
     in_order = _kinds(agreed) == _kinds(on_unit) == _kinds(before)[: len(agreed["group"])]
     patched = _patched(path, edits, before) if in_order else None
     backup = _back_up(path)
-    path.write_text(patched or _whole(on_unit, unit_name), encoding="utf-8", newline="")
+    text = (patched or _whole(on_unit, unit_name)).replace("\r\n", "\n")
+    path.write_text(text, encoding="utf-8", newline="\r\n" if b"\r\n" in backup.read_bytes() else "\n")
     return Pulled(differences(before, contents_of(read_barn(path))), backup, rewritten=patched is None)
 
 

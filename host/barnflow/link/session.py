@@ -89,7 +89,7 @@ class Session:
         if denials == _ATTEMPTS and not self._proven:
             raise WrongKey(
                 f"{self.name} has another key than this computer: it was given a new one. "
-                "Store the key from its label, or recover it over USB; see barnflow key --help."
+                "Store that with barnflow key add, or read it over USB with barnflow key recover."
             )
         raise LinkLost(f"{self.name} did not answer while barnflow waited for {what}.")
 

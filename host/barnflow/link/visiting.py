@@ -24,9 +24,7 @@ DEFAULT_WAIT_S = 660
 
 _MOST_FAILURES = 8
 _RETRY_PAUSE_S = 0.5
-_KEY_MEND = (
-    "Set a new unit up with barnflow flash. For one that was set up elsewhere, see barnflow key --help."
-)
+_KEY_MEND = "Set a new unit up with barnflow flash. For one that was set up elsewhere, use barnflow key add."
 
 
 def tell_nobody(message: str) -> None:

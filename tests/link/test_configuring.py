@@ -1,0 +1,123 @@
+import pytest
+
+from barnflow.barnfile import read_barn
+from barnflow.link.configuring import EditedElsewhere, configure
+from barnflow.link.pulling import pull
+from barnflow_emulator.unit import Unit
+from tests.link.visits import edit_settings, reach, stored_barn
+from tests.units import DAIRY
+
+PHONE_RECORD = {"date": "2026-04-06", "count": 95}
+RECORD_LINE = "record = [{ date = 2026-04-06, count = 95 }]\n"
+
+
+def add_record(barn):
+    records = barn["group"][0].setdefault("record", [])
+    records[:] = sorted([*records, PHONE_RECORD], key=lambda record: record["date"])
+
+
+@pytest.fixture
+def barn(tmp_path):
+    path = tmp_path / "barn.toml"
+    path.write_text(DAIRY, encoding="utf-8")
+    return path
+
+
+def send(unit, barn, **options):
+    return reach(unit, lambda target: configure(target, read_barn(barn), **options))
+
+
+def test_an_edited_file_replaces_the_settings_and_the_same_file_changes_nothing(unit, barn):
+    barn.write_text(DAIRY.replace("120", "130"))
+    first, second = send(unit, barn), send(unit, barn)
+    assert stored_barn(unit)["group"][0]["count"] == 130
+    assert (first.changed, second.changed, second.revision) == (True, False, first.revision)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (DAIRY.replace("dairy_cow", "dairycow"), 'did you mean "dairy_cow"'),
+        (DAIRY + "[unit]\ninterval_s = 420\n", "divide an hour"),
+    ],
+    ids=["barn", "unit"],
+)
+def test_nothing_reaches_the_unit_from_a_wrong_file(barnflow, folder, barn, mocker, text, words):
+    barn.write_text(text)
+    scanner = mocker.patch("barnflow.link.finding.BleakScanner")
+    result = barnflow("--emulated", folder, "configure", barn, ok=False)
+    assert words in result.stderr
+    assert str(barn) in result.stderr
+    assert not scanner.called
+
+
+def test_a_phones_change_is_noticed_kept_and_can_be_taken_into_the_file(barnflow, folder, barn, db):
+    with Unit(folder) as unit:
+        edit_settings(unit, add_record)
+    barn.write_text("# Ask Jens first\n" + DAIRY.replace("4500", "4800"))
+    assert (
+        "group 1, record of 2026-04-06, count: 95 now"
+        in barnflow("--emulated", folder, "sync", "--db", db).stderr
+    )
+    refusal = barnflow("--emulated", folder, "configure", barn, ok=False).stderr
+    assert "count: 95 on the unit" in refusal
+    assert "volume_m3" not in refusal
+
+    before = barn.read_text()
+    barnflow("--emulated", folder, "configure", barn, "--pull")
+    assert barn.with_name("barn.toml.bak").read_text() == before
+    assert barn.read_text().startswith(before)
+    barnflow("--emulated", folder, "configure", barn)
+    with Unit(folder) as unit:
+        stored = stored_barn(unit)
+    assert (stored["volume_m3"], stored["group"][0]["record"]) == (4800, [PHONE_RECORD])
+
+
+def test_force_overwrites_a_phones_change(unit, barn):
+    edit_settings(unit, add_record)
+    send(unit, barn, force=True)
+    assert "record" not in stored_barn(unit)["group"][0]
+
+
+def test_a_file_that_has_the_phones_change_too_is_sent(unit, barn):
+    edit_settings(unit, add_record)
+    barn.write_text(DAIRY.replace("4500", "4800") + RECORD_LINE)
+    assert send(unit, barn).changed
+
+
+def test_settings_from_another_computer_are_not_overwritten_unasked(unit, barn):
+    (unit.keys_path.parent / "sent" / f"{unit.name}.json").unlink()
+    barn.write_text(DAIRY.replace("120", "130"))
+    with pytest.raises(EditedElsewhere, match=r"count: 120 on the unit, 130 in barn\.toml"):
+        send(unit, barn)
+
+
+@pytest.mark.parametrize(
+    "records",
+    [
+        "record = [\n  { date = 2026-01-01, count = 110 },  # sold\n"
+        "  { date = 2026-09-01, count = 90 },\n]\n",
+        "[[group.record]]\ndate = 2026-01-01\ncount = 110  # sold\n"
+        "[[group.record]]\ndate = 2026-09-01\ncount = 90\n",
+    ],
+    ids=["inline", "tables"],
+)
+def test_a_pulled_record_goes_between_the_files_own(unit, barn, records):
+    barn.write_text(DAIRY + records, newline="\r\n")
+    send(unit, barn)
+    edit_settings(unit, add_record)
+    assert not reach(unit, lambda target: pull(target, barn)).rewritten
+    assert read_barn(barn).document == stored_barn(unit)
+    assert "# sold" in barn.read_text()
+    assert barn.read_bytes().count(b"\n") == barn.read_bytes().count(b"\r\n")
+
+
+def test_pull_writes_the_file_whole_if_it_is_missing_or_has_other_groups(unit, barn):
+    edit_settings(unit, add_record)
+    barn.write_text(
+        DAIRY.replace("[[group]]", '[[group]]\nanimal = "calf"\ncount = 9\nmass_kg = 80\n[[group]]')
+    )
+    for path in (barn, barn.with_name("new.toml")):
+        assert reach(unit, lambda target, path=path: pull(target, path)).rewritten
+        assert read_barn(path).document == stored_barn(unit)
+    assert "calf" in barn.with_name("barn.toml.bak").read_text()
