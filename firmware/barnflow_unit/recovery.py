@@ -2,7 +2,7 @@
 
 from barnflow_core import events, flags, record
 from barnflow_core.record import Record
-from barnflow_unit import changes
+from barnflow_unit import changes, schedule
 from barnflow_unit.log import PER_SEGMENT
 from barnflow_unit.unit import Unit
 
@@ -20,7 +20,8 @@ def recover(unit: Unit, cause: str, clock_kept: bool) -> None:
     if not clock_kept:
         _carry_on_from_log(unit)
     state.window = state.day = b""
-    state.due_s = 0
+    if not clock_kept or unit.clock.now_s() > state.due_s + schedule.PUNCTUAL_S:
+        state.due_s = 0
     for head in state.heads:
         head.prepared = False
         if not clock_kept:

@@ -8,7 +8,7 @@ from barnflow_unit.loading import Briefly
 from barnflow_unit.unit import Unit
 
 # A sample begun within this of its planned time carries that time.
-_PUNCTUAL_S = 5
+PUNCTUAL_S = 5
 
 
 def demand(unit: Unit) -> battery.Demand:
@@ -39,7 +39,7 @@ def sample_if_due(unit: Unit) -> None:
     if not is_due(unit):
         return
     now_s, due_s = unit.clock.now_s(), unit.state.due_s
-    time_s = due_s if now_s - due_s <= _PUNCTUAL_S else now_s
+    time_s = due_s if now_s - due_s <= PUNCTUAL_S else now_s
     # Planned before the work too, so that a step that fails is not tried again at once.
     _plan(unit, time_s)
     with Briefly():

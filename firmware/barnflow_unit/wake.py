@@ -3,6 +3,7 @@
 import gc
 
 from barnflow_unit import power, schedule, visits
+from barnflow_unit.clock import Clock
 from barnflow_unit.state import State
 from barnflow_unit.unit import Unit
 
@@ -24,6 +25,7 @@ def run() -> None:
         power.blink()
     unit.attempt("battery", schedule.check_battery)
     unit.attempt("firmware", schedule.sample_if_due)
+    unit.save()
     unit.attempt("radio", lambda unit: visits.receive(unit, called))
     sleep_ms = schedule.sleep_ms(unit)
     state.awake = False
@@ -34,5 +36,9 @@ def run() -> None:
 
 def _rest_after_crash(state: State, cause: str) -> None:
     """A wake that hangs would otherwise start again at once, and drain the cell within days."""
+    clock = Clock(state.clock)
+    until_due_ms = clock.sleep_ms_until(state.due_s) if clock.resume() else 0
     state.note_crash(cause)
+    if until_due_ms > 0:
+        power.deep_sleep(until_due_ms)
     power.deep_sleep(_AFTER_FIRST_CRASH_MS if state.crashes == 1 else _AFTER_MORE_CRASHES_MS)

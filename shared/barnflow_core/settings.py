@@ -49,8 +49,10 @@ class Settings:
 
 
 def encode(barn: "dict[str, Any]", unit: "dict[str, Any]", zone: list[list[int]]) -> bytes:
+    """On the host. Text is left unescaped, because MicroPython does not join the halves of an emoji."""
     document = {"version": VERSION, "barn": barn, "unit": unit, "zone": zone}
-    return json.dumps(document, separators=(",", ":")).encode()
+    style: dict[str, Any] = {"separators": (",", ":"), "ensure_ascii": False}
+    return json.dumps(document, **style).encode()
 
 
 def decode(text: bytes) -> Settings:

@@ -9,10 +9,8 @@ from barnflow.store import open_database
 from barnflow_core import record
 from barnflow_core.reading import Reading
 from barnflow_core.record import Record, Sample
+from barnflow_emulator.logbook import PER_FILE, sound_records
 from barnflow_emulator.radio import emulated_station
-
-# A file of the log fills one 4096-byte block.
-PER_FILE = 146
 
 
 def reach(unit, job, **options):
@@ -58,13 +56,7 @@ def stored_barn(unit):
 
 def in_flash(unit):
     """Each sound record's number and bytes."""
-    found = []
-    for path, data in unit.files().items():
-        if path.removeprefix("/log/").isdigit():
-            first_seq = int(path.removeprefix("/log/")) * PER_FILE
-            starts = range(0, len(data), record.SIZE)
-            found += [(first_seq + at // record.SIZE, data[at : at + record.SIZE]) for at in starts]
-    return sorted((seq, data) for seq, data in found if record.unpack(seq, data))
+    return list(sound_records(unit.files()).items())
 
 
 def in_database(path):

@@ -28,8 +28,12 @@ class Bus:
         data: bytes = self._open().readfrom(address, count)
         return data
 
+    def held(self) -> bool:
+        self._open()
+        return not Pin(self.sda).value()
+
     def clear(self) -> bool:
-        """Clock out a chip that is holding the data line in mid-byte. True if one was."""
+        """Clock out a chip that is holding the data line in mid-byte. True if that has freed the line."""
         self._i2c = None
         sda = Pin(self.sda, Pin.OPEN_DRAIN, value=1)
         scl = Pin(self.scl, Pin.OPEN_DRAIN, value=1)
@@ -40,7 +44,7 @@ class Bus:
             _pulse(scl)
         # A start and a stop put every chip back to waiting for its address.
         _pulse(sda)
-        return held
+        return held and bool(sda.value())
 
     def release(self) -> None:
         """Leave the lines floating, so that they feed nothing into buffers that are switched off."""

@@ -15,8 +15,8 @@ _POWER_CYCLE_EVERY = 12
 _POWER_OFF_MS = 1000
 
 
-def prepare(head: Head) -> None:
-    """Leave `prepared` set if a sensor answers and has our settings."""
+def prepare(head: Head, silent: bool = False) -> None:
+    """Leave `prepared` set if a sensor answers and has our settings. A silent one is told to measure."""
     state = head.state
     found = _identify(head)
     if found is None and not state.failures:
@@ -26,23 +26,31 @@ def prepare(head: Head) -> None:
         state.started_s = 0
         return
     sensor, serial = found
+    known_serial = _serials()[_index(head)]
+    new = serial not in (0, known_serial)
     try:
         doubts = head.talk(sensor.configure)
-        if "interval_changed" in doubts or not state.started_s:
+        # An SCD30 keeps measuring across a loss of power, and telling it to is a write to its memory.
+        restart = silent or "interval_changed" in doubts or new
+        if restart:
             head.talk(sensor.run)
-            state.started_s = max(1, raw_s())
-            state.ready_s = raw_s() + sensor.warm_up_s
     except OSError:
         return
+    if restart or not state.started_s:
+        state.started_s = max(1, raw_s())
+        state.ready_s = raw_s() + sensor.warm_up_s
     state.prepared = True
-    if _is_replacement(head, serial):
+    # A match belongs to two particular sensors, each on its own plug.
+    if known_serial and new:
         doubts.append("replaced")
     for what in doubts:
         head.unit.fault(head.place, what)
         changes.clear_match(head.unit)
+    if new:
+        _store_serial(head, serial)
 
 
-def revive(head: Head) -> None:
+def revive(head: Head, silent: bool) -> None:
     """The next step after retries and a cleared bus have not helped."""
     state, sensor = head.state, head.sensor
     if state.failures == _RESET_AT and sensor:
@@ -61,7 +69,7 @@ def revive(head: Head) -> None:
     state.prepared = False
     state.started_s = 0
     power.pause(sensor.boot_ms if sensor else 1)
-    prepare(head)
+    prepare(head, silent)
 
 
 def _identify(head: Head) -> "tuple[Sensor, int] | None":
@@ -79,15 +87,15 @@ def _identify(head: Head) -> "tuple[Sensor, int] | None":
     return None
 
 
-def _is_replacement(head: Head, serial: int) -> bool:
-    """A match belongs to two particular sensors, each on its own plug."""
-    serials = list(struct.unpack("<II", files.read(files.SERIALS) or bytes(8)))
-    index = head.unit.state.heads.index(head.state)
-    known = serials[index]
-    if not serial or serial == known:
-        return False
-    if known:
-        changes.clear_match(head.unit)
-    serials[index] = serial
+def _index(head: Head) -> int:
+    return head.unit.state.heads.index(head.state)
+
+
+def _serials() -> list[int]:
+    return list(struct.unpack("<II", files.read(files.SERIALS) or bytes(8)))
+
+
+def _store_serial(head: Head, serial: int) -> None:
+    serials = _serials()
+    serials[_index(head)] = serial
     head.unit.log.with_room(lambda: files.write(files.SERIALS, struct.pack("<II", *serials)))
-    return bool(known)

@@ -1,5 +1,7 @@
 """One head from wake to wake: reading it, and counting its failures. care.py sets it up and revives it."""
 
+import time
+
 from barnflow_core import flags
 from barnflow_core.reading import Reading
 from barnflow_core.refusal import Refusal
@@ -18,6 +20,9 @@ if TYPE_CHECKING:
 
     T = TypeVar("T")
 
+_ATTEMPTS = 3
+# Long enough for a sensor that is slow to boot
+_RETRY_MS = 50
 _BROKEN = flags.INLET_MISSING | flags.INLET_INVALID | flags.INLET_STUCK
 
 
@@ -47,10 +52,15 @@ class Head:
             self.enable(False)
 
     def talk(self, exchange: "Callable[[], T]") -> "T":
-        """Try twice, and then once more on a cleared bus."""
-        for attempt in range(3):
+        """Try twice, and then once more on a cleared bus.
+
+        A data line that is held low is cleared at once: it reads as a chip that answers with zeros.
+        """
+        for attempt in range(_ATTEMPTS):
             power.feed()
-            if attempt == 2 and self.bus.clear():
+            if attempt:
+                time.sleep_ms(_RETRY_MS)
+            if (self.bus.held() or attempt == _ATTEMPTS - 1) and self.bus.clear():
                 self.unit.fault(self.place, "bus_cleared")
             try:
                 return exchange()
@@ -87,7 +97,7 @@ class Head:
             state.failures += 1
             from barnflow_unit.sensors import care
 
-            care.revive(self)
+            care.revive(self, silent=bool(result & flags.INLET_MISSING))
         elif state.failures:
             # It may be another sensor by now, with other settings.
             state.failures = 0

@@ -1,0 +1,145 @@
+"""Months of random faults, with a sync now and then, and an audit of every record."""
+
+import asyncio
+import random
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from barnflow.link.syncing import sync
+from barnflow.link.visiting import Target
+from barnflow.store import open_database
+from barnflow_core import events, record
+from barnflow_core.clocktime import DAY_S, HOUR_S
+from barnflow_emulator import logbook
+from barnflow_emulator.faults import FULL_FLASH
+from barnflow_emulator.radio import emulated_station
+from barnflow_emulator.sensor_faults import PLACES, SENSOR_FAULTS
+from barnflow_emulator.unit import Unit
+
+# A wake's peak moves by a few blocks with the length of the numbers and names in it.
+HEAP_TOLERANCE = 2048
+
+_BOARD_FAULTS = ("power-cuts", "power-cuts=1", "clock-drift=2", "clock-drift=-2", "radio-start=10")
+_LINK_FAULTS = ("packet-loss", "dropped-links=400", "early-notifications", "mtu-23", "small-queue")
+_LONGEST_LEG_S = 10 * DAY_S
+_FEWEST_LEGS = 4
+_DAMAGE_CHANCE = 0.25
+
+
+@dataclass
+class Audit:
+    """The flash is read from outside once a day and before each sync. `seen` is all that it has held."""
+
+    seen: dict[int, bytes] = field(default_factory=dict)
+    spoiled: set[int] = field(default_factory=set)  # in blocks that the soak damaged on purpose
+    reused: set[int] = field(default_factory=set)
+    lost: set[int] = field(default_factory=set)
+    wrapped: bool = False
+    syncs: int = 0
+    faults: set[str] = field(default_factory=set)
+    resets: dict[str, int] = field(default_factory=dict)
+    firmware_errors: int = 0
+    heap_peaks: list[int] = field(default_factory=list)
+
+    def look(self, unit: Unit) -> None:
+        files = unit.files()
+        held = logbook.sound_records(files)
+        self.reused |= {seq for seq, data in held.items() if self.seen.setdefault(seq, data) != data}
+        self.wrapped = 0 not in logbook.numbers_in(logbook.log_files(files)[0])
+
+    def compare(self, stored: list[tuple[int, bytes]]) -> None:
+        """Every number up to the newest one seen must be in the database, as the flash had it."""
+        synced = dict(stored)
+        due = set(range(max(self.seen) + 1)) - self.spoiled
+        self.lost = {
+            seq for seq in due if seq not in synced or synced[seq] != self.seen.get(seq, synced[seq])
+        }
+        self.firmware_errors = sum(_is_firmware_error(seq, data) for seq, data in stored)
+        self.syncs += 1
+
+    @property
+    def heap_growth(self) -> int:
+        return max(self.heap_peaks) - self.heap_peaks[0]
+
+    def failures(self) -> list[str]:
+        checks = {
+            f"{len(self.lost)} committed records did not reach the database": self.lost,
+            f"{len(self.reused)} record numbers were used twice": self.reused,
+            f"the firmware logged {self.firmware_errors} errors of its own": self.firmware_errors,
+            f"the heap's peak grew by {self.heap_growth} bytes": self.heap_growth > HEAP_TOLERANCE,
+        }
+        return [message for message, failed in checks.items() if failed]
+
+
+def soak(folder: Path, db: Path, days: float, seed: int, progress: Callable[[float], None]) -> Audit:
+    """Run the configured unit in `folder`. `progress` is given the days run so far."""
+    chance, audit, done_s = random.Random(seed), Audit(), 0.0
+    _weigh_heap(folder, audit)
+    for leg_s in _legs_s(days * DAY_S, chance):
+        with Unit(folder) as unit:
+            faults = _faults(unit, audit, leg_s, chance)
+            audit.faults |= {word.partition("@")[0].partition("=")[0] for word in faults}
+            unit.set_faults(faults, leg_s)
+            for start_s in range(0, leg_s, DAY_S):
+                unit.run(min(DAY_S, leg_s - start_s))
+                audit.look(unit)
+                progress((done_s + min(start_s + DAY_S, leg_s)) / DAY_S)
+            if chance.random() < _DAMAGE_CHANCE and (damaged := unit.damage_block()):
+                audit.spoiled.update(logbook.numbers_in(damaged))
+            _visit(unit, db, audit)
+            audit.resets = unit.report().resets
+        _weigh_heap(folder, audit)
+        done_s += leg_s
+    return audit
+
+
+def _legs_s(total_s: float, chance: random.Random) -> Iterator[int]:
+    left_s = round(total_s)
+    longest_s = max(HOUR_S, min(_LONGEST_LEG_S, left_s // _FEWEST_LEGS))
+    while left_s > 0:
+        leg_s = min(left_s, chance.randint(longest_s // 4, longest_s))
+        left_s -= leg_s
+        yield leg_s
+
+
+def _faults(unit: Unit, audit: Audit, leg_s: int, chance: random.Random) -> list[str]:
+    words = [chance.choice(_BOARD_FAULTS), *chance.sample(_LINK_FAULTS, 2)]
+    # A full filesystem costs the oldest records, so before the log has wrapped it would only put that off.
+    if audit.wrapped and chance.random() < 0.5:
+        words.append(FULL_FLASH)
+    kinds = [kind for kind, fault in SENSOR_FAULTS.items() if unit.description.sensor in fault.sensors]
+    for kind in chance.sample(kinds, 2):
+        name = f"{chance.choice(PLACES)}-{kind}" if SENSOR_FAULTS[kind].one_head else kind
+        start_s = chance.randrange(leg_s // 2 + 1)
+        words.append(f"{name}@{start_s}s..{start_s + 1 + chance.randrange(leg_s // 2 + 1)}s")
+    return words
+
+
+def _visit(unit: Unit, path: Path, audit: Audit) -> None:
+    async def run() -> None:
+        async with emulated_station(unit) as station:
+            await sync(Target(station, unit.name, wait_s=HOUR_S), db)
+
+    audit.look(unit)
+    with open_database(path, write=True) as db:
+        asyncio.run(run())
+        audit.compare([pair for name in db.logs() if (log := db.log(*name)) for pair in log.records()])
+
+
+def _weigh_heap(folder: Path, audit: Audit) -> None:
+    """The peak of an ordinary wake of a healthy unit. A new interpreter starts a new peak."""
+    with Unit(folder) as unit:
+        unit.set_faults([])
+        unit.run(HOUR_S)
+    with Unit(folder) as unit:
+        unit.observe("heap")
+        unit.run(600)
+        audit.heap_peaks.append(unit.report().heap_peak)
+
+
+def _is_firmware_error(seq: int, data: bytes) -> bool:
+    found = record.unpack(seq, data)
+    if found is None or found.kind != events.FAULT:
+        return False
+    return events.word("part", events.numbers(found)["part"]) == "firmware"
