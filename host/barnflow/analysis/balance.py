@@ -5,6 +5,7 @@ import polars as pl
 from barnflow.analysis.figures import with_figures
 from barnflow.analysis.grid import Grid, time_of
 from barnflow.analysis.lengths import DAY, TWO_HOURS, Window
+from barnflow.analysis.means import window_means
 from barnflow.analysis.points import combine
 from barnflow.analysis.screening import LONGEST_INTERVAL_S, screen
 from barnflow.analysis.source import Source
@@ -42,17 +43,6 @@ _FURTHER_COLUMNS = (
 )
 _OF_POINTS = ("points", "outlet_spread_ppm", "inlet_spread_ppm", "mixing_error_pct")
 _WHERE_PRESENT = ("part", "ventilation_2h_mean_m3_h", "windows_2h", "reference_m3_h")
-_NOT_AVERAGED = (
-    "unit",
-    "time_s",
-    "local_s",
-    "start_s",
-    "samples",
-    "cover_s",
-    "flags",
-    "matched",
-    "barn_index",
-)
 
 
 class Balance:
@@ -113,13 +103,13 @@ class Balance:
         return Grid(window, self.source.zone, self._time_s)
 
     def _samples(self, grid: Grid) -> pl.DataFrame:
-        start_s = pl.Series("start_s", grid.start_s(self._time_s))
         if len(self.points) > 1:
+            start_s = pl.Series("start_s", grid.start_s(self._time_s))
             samples = self._with_terms(combine(self._usable.with_columns(start_s)), grid)
         else:
             if self._terms is None:
                 self._terms = self._with_terms(self._usable.with_columns(samples=1), grid)
-            samples = self._terms.with_columns(start_s)
+            samples = self._terms
         return self._with_reference(samples) if self._paired else samples
 
     def _with_terms(self, samples: pl.DataFrame, grid: Grid) -> pl.DataFrame:
@@ -138,21 +128,8 @@ class Balance:
         return samples.with_columns(cover_s=pl.max_horizontal("cover_s", usual_s))
 
     def _means(self, grid: Grid) -> pl.DataFrame:
-        means = (
-            self._samples(grid)
-            .set_sorted("start_s")
-            .group_by("start_s", maintain_order=True)
-            .agg(
-                pl.col("samples").cast(pl.Int64).sum(),
-                pl.col("cover_s").sum(),
-                pl.col("cover_s").mean().alias("interval_s"),
-                pl.len().alias("filled"),
-                pl.col("flags").bitwise_or(),
-                pl.col("matched").all(),
-                pl.col("barn_index").max(),
-                pl.exclude(*_NOT_AVERAGED).mean(),
-            )
-        )
+        samples = self._samples(grid)
+        means = window_means(samples, grid.start_s(samples["time_s"].to_numpy()))
         void = self.void.with_columns(start_s=self._start_among(means, grid, self.void))
         told = void.group_by("start_s").agg(void=pl.col("flags").bitwise_or())
         end_s = pl.lit(pl.Series(grid.end_s(means["start_s"].to_numpy())))

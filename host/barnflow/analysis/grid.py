@@ -68,7 +68,7 @@ class Grid:
         margin_s = window.length_s + DAY_S
         self.clock = LocalClock(zone, int(time_s[0]) - margin_s, int(time_s[-1]) + margin_s)
         day = self.clock.local_s(time_s) // DAY_S
-        marks_s = _marks_s(window, _distinct(day[np.flatnonzero(np.diff(day, prepend=day[0] - 1))]))
+        marks_s = _marks_s(window, _distinct(_without_repeats(day)))
         edges_s = self.clock.first_s(marks_s)
         if window.length_s <= HOUR_S:
             edges_s = np.concatenate([edges_s, self.clock.last_s(marks_s[marks_s % DAY_S != 0])])
@@ -96,4 +96,8 @@ def _marks_s(window: Window, days: Seconds) -> Seconds:
 
 
 def _distinct(values: Seconds) -> Seconds:
-    return pl.Series(values).sort().unique(maintain_order=True).to_numpy()
+    return _without_repeats(np.sort(values))
+
+
+def _without_repeats(values: Seconds) -> Seconds:
+    return np.compress(np.diff(values, prepend=values[0] - 1) != 0, values)
