@@ -13,8 +13,10 @@ CO2_LIMIT_PPM = 3000
 HEAT_STRESS_THI = (("mild", 68), ("moderate", 72), ("severe", 80))
 
 # By a day's mean outdoor temperature. The advice names no temperatures, so these are barnflow's choice.
+# Pigs need a warm house, so their fans stay near the minimum into milder weather than cows' curtains do.
 WEATHERS = ("cold", "mild", "hot")
-MILD_FROM_C = 10
+DAIRY_MILD_FROM_C = 5
+PIG_MILD_FROM_C = 10
 HOT_FROM_C = 20
 
 # US extension advice. It has no figure for the weather between.
@@ -41,29 +43,33 @@ class Advice:
     Dairy advice is in air changes an hour. That for pigs, who have `bands_kg`, is in m³/h a head.
     """
 
-    def __init__(self, least: float, ample: float, bands_kg: "Sequence[tuple[int, int]]" = ()) -> None:
+    def __init__(
+        self, weather: str | None, least: float, ample: float, bands_kg: "Sequence[tuple[int, int]]" = ()
+    ) -> None:
+        self.weather = weather
         self.least = least
         self.ample = ample
         self.bands_kg = tuple(bands_kg)
 
 
-def weather_of(outdoor_c: float | None) -> str | None:
-    if outdoor_c is None:
-        return None
-    return WEATHERS[(outdoor_c >= MILD_FROM_C) + (outdoor_c >= HOT_FROM_C)]
-
-
-def advice_for(herd: "Sequence[GroupState]", weather: str | None) -> Advice | None:
+def advice_for(herd: "Sequence[GroupState]", outdoor_c: float | None) -> Advice | None:
     """None if some of these animals have no advice, since the rest's would understate the need."""
     present = [state for state in herd if state.count]
     animals = {state.animal for state in present}
     if animals and animals.issubset(PIGS):
-        return _for_pigs(present, weather)
+        return _for_pigs(present, _weather(outdoor_c, PIG_MILD_FROM_C))
     cows_hpu = sum(state.hpu for state in present if state.animal == "dairy_cow")
     if cows_hpu and animals.issubset(_CATTLE) and cows_hpu >= _DAIRY_SHARE * sum(s.hpu for s in present):
         winter, summer = DAIRY_WINTER_CHANGES_H[0], DAIRY_SUMMER_CHANGES_H[0]
-        return Advice(summer if weather == "hot" else winter, winter if weather == "cold" else summer)
+        weather = _weather(outdoor_c, DAIRY_MILD_FROM_C)
+        return Advice(
+            weather, summer if weather == "hot" else winter, winter if weather == "cold" else summer
+        )
     return None
+
+
+def _weather(outdoor_c: float | None, mild_from_c: float) -> str | None:
+    return None if outdoor_c is None else WEATHERS[(outdoor_c >= mild_from_c) + (outdoor_c >= HOT_FROM_C)]
 
 
 def _for_pigs(present: "Sequence[GroupState]", weather: str | None) -> Advice | None:
@@ -79,4 +85,4 @@ def _for_pigs(present: "Sequence[GroupState]", weather: str | None) -> Advice | 
         least += rates[first] * state.count / head
         ample += rates[last] * state.count / head
         bands_kg.add((lightest_kg, heaviest_kg))
-    return Advice(least, ample, sorted(bands_kg))
+    return Advice(weather, least, ample, sorted(bands_kg))

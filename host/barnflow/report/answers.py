@@ -9,12 +9,14 @@ from barnflow.analysis.wording import counted
 from barnflow.flags import BY_NAME
 from barnflow.report.facts import Facts
 from barnflow.report.phrases import Units, listed, share_text, span_text
-from barnflow.report.stretches import TOO_AIRY, Stretch, flagged, stretches_of
+from barnflow.report.stretches import TOO_AIRY, Stretch, flagged, occupied, stretches_of
 from barnflow.report.verdicts import Tone, Verdict, airflow_verdict, co2_verdict, heat_verdict, overall
 from barnflow_core import flags
 
 # A flag on less than this share of the windows is left to the section on data quality.
 _NOTABLE_SHARE = 0.1
+# Each of these may stand for several times the mean airflow, so a few matter.
+_NOTABLE_TOO_AIRY = 0.01
 _WELL_COVERED = 0.9
 # These are told in other words, or do not bear on the mean.
 _NOT_CAVEATS = flags.VOID | TOO_AIRY | flags.THIN_WINDOW | flags.LOW_BATTERY | flags.NO_ANIMALS
@@ -41,7 +43,7 @@ def answers_of(facts: Facts, units: Units) -> Answers:
     return Answers(
         _how_much(facts, units),
         _how_sure(facts, units),
-        overall(facts, co2, airflow, heat),
+        overall(facts, stretches, co2, heat),
         list(_caveats(facts)),
         {"CO₂": co2, "Airflow": airflow, "Heat stress": heat},
         stretches,
@@ -65,7 +67,7 @@ def _how_sure(facts: Facts, units: Units) -> Verdict:
     airflow, errors = facts.summary.airflow, facts.summary.errors
     if airflow is None:
         return Verdict(Tone.UNSURE, "No interval", "There is no figure to be sure of.")
-    text = "The true mean lies in this range, 19 times out of 20."
+    text = "This range should hold the true mean 19 times out of 20."
     if errors:
         text += f" The largest doubt is {_LARGEST_DOUBT[errors.dominant]}."
     low, high = units.number(airflow.low_m3_h, "_m3_h"), units.amount(airflow.high_m3_h, "_m3_h")
@@ -83,7 +85,8 @@ def _caveats(facts: Facts) -> Iterator[str]:
             "The rest may have been different."
         )
     total = facts.short.height
-    if too_airy := facts.short.filter(flagged(TOO_AIRY)).height:
+    too_airy = occupied(facts.short).filter(flagged(TOO_AIRY)).height
+    if too_airy >= _NOTABLE_TOO_AIRY * total:
         yield (
             f"For {share_text(too_airy, total)} of the time, the barn had too little extra CO₂ for a figure. "
             "If wind caused that, the true mean is higher."

@@ -22,12 +22,12 @@ from barnflow_core.clocktime import DAY_S, EPOCH_UNIX_S, HOUR_S
 
 # For each chart. At about 5 bytes a value, six full charts take 3 MB.
 MOST_VALUES = 100_000
-# From this many days, single windows crowd into a blur, and the days get a line of their own.
+# From this many days, single windows crowd into a blur, so whole days are shown until the reader zooms in.
 _MANY_DAYS = 21
 # Every zone changes its clock on a quarter hour.
 _CLOCK_STEP_S = 900
 
-_BLUE, _NAVY, _ORANGE, _GREEN, _RED = "#1c6dc1", "#0b2545", "#d9730d", "#1b8a5a", "#b3261e"
+_BLUE, _ORANGE, _GREEN, _RED = "#1c6dc1", "#d9730d", "#1b8a5a", "#b3261e"
 _OF_POINTS = (_BLUE, _ORANGE, _GREEN, "#8e44ad", "#7a5230", "#d6336c", "#0f8b99", "#6b7280")
 
 
@@ -35,7 +35,8 @@ class Line(NamedTuple):
     column: str
     label: str
     colour: str
-    style: str = "solid"  # or "faint", "dashed", or a band's "low" followed by its "high"
+    style: str = "solid"  # or "dashed", or a band's "low" followed by its "high"
+    view: str = ""  # "near" or "far" for a line that is shown only at that zoom
 
 
 @dataclass(frozen=True)
@@ -100,28 +101,34 @@ def _airflow(facts: Facts, units: Units) -> Chart | None:
     if facts.window.length_s <= DAY_S:
         rows = rows.join(needs(facts.days), on="date", how="left", maintain_order="left")
         rows = rows.with_columns(least_m3_h=LEAST_M3_H)
-    crowded = facts.window.length_s < DAY_S and facts.daily.height >= _MANY_DAYS
+    crowded = facts.window.length_s < DAY_S and facts.period_h > 24 * _MANY_DAYS
+    lines = _airflow_lines(str(facts.window), "", "near" * crowded)
+    caption = "Each step is one window."
     if crowded:
-        daily = facts.daily.select("date", day_m3_h="ventilation_m3_h")
+        daily = facts.daily.select("date", pl.col("^.*_m3_h$").name.prefix("day_"))
         rows = rows.join(daily, on="date", how="left", maintain_order="left")
+        lines += _airflow_lines("whole days", "day_", "far")
+        caption = f"Each step is one day, or one window once fewer than {_MANY_DAYS} days are in view."
+    lines.append(Line("least_m3_h", "Least advised", _RED, "dashed"))
     rows = rows.with_columns(measure("_m3_h", units.system).of(pl.col("^.*_m3_h$")).round_sig_figs(3))
-    lines = (
-        Line("low_m3_h", "95 % interval", _BLUE, "low"),
-        Line("high_m3_h", "", _BLUE, "high"),
-        Line("ventilation_m3_h", f"Airflow, {facts.window}", _BLUE, "faint" if crowded else "solid"),
-        Line("reference_m3_h", "Reference", _GREEN, "faint" if crowded else "solid"),
-        Line("day_m3_h", "Whole day", _NAVY),
-        Line("least_m3_h", "Least advised", _RED, "dashed"),
-    )
     # Windows under 2 h are all flagged, and too many to shade one by one.
     shaded = windows if facts.window.length_s >= TWO_HOURS.length_s else facts.short
     throughout = flags_throughout(shaded)
     spans = list(_flagged_spans(shaded, throughout))
-    caption = "Each step is one window. The pale band is where the true airflow may lie."
+    caption += " The pale band is where the true airflow may lie."
     if throughout:
         caption += f" Not shaded, since every window has it: {listed(flag_names(throughout).split())}."
-    options = {"fromZero": True, "flagged": spans}
+    options = {"fromZero": True, "flagged": spans, "farFromS": _MANY_DAYS * DAY_S}
     return Chart("airflow", "Airflow", units.symbol("_m3_h"), caption, *_drawn(rows, lines, True), options)
+
+
+def _airflow_lines(span: str, prefix: str, view: str) -> list[Line]:
+    return [
+        Line(f"{prefix}low_m3_h", "95 % interval", _BLUE, "low", view),
+        Line(f"{prefix}high_m3_h", "", _BLUE, "high", view),
+        Line(f"{prefix}ventilation_m3_h", f"Airflow, {span}", _BLUE, view=view),
+        Line(f"{prefix}reference_m3_h", "Reference", _GREEN, view=view),
+    ]
 
 
 def flags_throughout(windows: pl.DataFrame) -> int:

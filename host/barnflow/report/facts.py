@@ -12,7 +12,7 @@ from barnflow.analysis.source import Source
 from barnflow.analysis.summary import summarise
 from barnflow.report.exposure import hours, readings_of
 from barnflow.samples import has_values
-from barnflow_core.advice import Advice, advice_for, weather_of
+from barnflow_core.advice import Advice, advice_for
 from barnflow_core.barn import Barn, midnight_s
 from barnflow_core.clocktime import DAY_S, HOUR_S
 from barnflow_core.herd import GroupState, groups_at
@@ -22,7 +22,6 @@ class Day(NamedTuple):
     date: date
     barn: Barn
     herd: list[GroupState]  # the groups that are there at noon
-    weather: str | None
     advice: Advice | None
 
 
@@ -73,13 +72,12 @@ class Facts:
         return agreement if agreement["pairs"] else None
 
     def _days(self) -> list[Day]:
-        """Each date with a reading. The weather is unknown on one that has no airflow to judge."""
-        dates = self.readings.group_by("date").agg(pl.col("barn_index").max())
-        rows = dates.join(self.daily.select("date", "inlet_temp_c"), on="date", how="left").sort("date")
+        """Each date with a reading."""
+        dates = self.readings.group_by("date").agg(pl.col("barn_index").max(), pl.col("inlet_temp_c").mean())
         days = []
-        for day, barn_index, outdoor_c in rows.iter_rows():
-            barn, weather = self.source.barns[barn_index].barn, weather_of(outdoor_c)
+        for day, barn_index, outdoor_c in dates.sort("date").iter_rows():
+            barn = self.source.barns[barn_index].barn
             noon_s = midnight_s(day.isoformat()) + DAY_S // 2
             herd = [state for state in groups_at(barn, noon_s) if state.count]
-            days.append(Day(day, barn, herd, weather, advice_for(herd, weather)))
+            days.append(Day(day, barn, herd, advice_for(herd, outdoor_c)))
         return days

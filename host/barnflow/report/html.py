@@ -1,24 +1,24 @@
 """Putting the page together, with its styles, scripts and data inside it."""
 
+import re
 from importlib.metadata import distribution
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from barnflow.analysis.wording import paragraphs
-from barnflow.report import method, tables
+from barnflow.report import advice_table, method, tables
 from barnflow.report.answers import Answers
 from barnflow.report.charts import charts_of, clock_of
 from barnflow.report.facts import Facts
 from barnflow.report.phrases import Units, days_text, share_text, span_text
-from barnflow.text import plain
-from barnflow_core import advice
 
 # Every report has this among its first bytes.
 SIGNATURE = '<meta name="generator" content="barnflow'
 
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|(?:h|min|ppm|kg)\b)")
 _PAGE = Path(__file__).with_name("page")
-# The report has the flags and the airflow in its own words.
+# These have a list of their own.
 _TOLD_ELSEWHERE = ("Flags",)
 
 
@@ -32,9 +32,8 @@ def render(facts: Facts, answers: Answers, units: Units, command: str) -> str:
         zone=facts.source.zone.key,
         period=days_text(*facts.dates),
         answers=answers,
-        advice_rows=list(tables.advice_rows(answers.stretches, units)),
-        mild_from=units.amount(advice.MILD_FROM_C, "_c", 0),
-        hot_from=units.amount(advice.HOT_FROM_C, "_c", 0),
+        advice_rows=list(advice_table.advice_rows(answers.stretches, units)),
+        weather_note=advice_table.weather_note(answers.stretches, units),
         charts=charts,
         data={
             "clock": clock_of(facts),
@@ -75,9 +74,9 @@ def _own(name: str) -> str:
 def _library(name: str) -> str:
     """A file of uPlot, with its licence notice. Importing the package that ships it would load IPython."""
     path = distribution("uplot-python").locate_file(f"uplot/static/{name}")
-    return path.read_text(encoding="utf-8")
+    return Path(str(path)).read_text(encoding="utf-8")
 
 
 def _prose(text: str) -> str:
-    """A sentence that was written for the terminal."""
-    return plain(text).replace("CO2", "CO₂").replace(" %", "\N{NO-BREAK SPACE}%")
+    """Typeset a sentence that holds no user's text."""
+    return _BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text.replace("CO2", "CO₂"))

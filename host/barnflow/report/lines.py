@@ -30,34 +30,31 @@ def points_of(rows: pl.DataFrame, most_values: int, stepped: bool = False) -> tu
 
 
 def _thinned(points: pl.DataFrame, names: list[str], most_rows: int) -> pl.DataFrame:
-    """Real points only: in each slice of time, each line's highest and lowest, and its last break.
+    """Real points only: in each slice of time, each line's highest and lowest, and its outermost breaks.
 
     A break that outlasts its slice is the last in it, so only shorter ones can be lost, and only beside one
     that is kept.
     """
-    row = pl.col("row")
-    marks = []
-    for name in names:
-        value = pl.col(name)
-        marks += [row.get(value.arg_max()), row.get(value.arg_min())]
-        for edge in (pl.col(f"{name} stops"), pl.col(f"{name} starts")):
-            marks += [row.filter(edge).last(), row.filter(edge).last() - 1]
-        marks += [
-            row.filter(pl.col(f"{name} starts")).first(),
-            row.filter(pl.col(f"{name} starts")).first() - 1,
-        ]
-    known = [(name, pl.col(name).is_not_null()) for name in names]
+    marks = [mark for name in names for mark in _kept_rows(name)]
+    known = {name: pl.col(name).is_not_null() for name in names}
     indexed = points.with_columns(
-        *((~is_known & is_known.shift()).alias(f"{name} stops") for name, is_known in known),
-        *((is_known & ~is_known.shift()).alias(f"{name} starts") for name, is_known in known),
+        *((~now & now.shift()).alias(f"{name} stops") for name, now in known.items()),
+        *((now & ~now.shift()).alias(f"{name} starts") for name, now in known.items()),
         row=pl.int_range(pl.len()),
+        since_s=pl.col("time_s") - pl.col("time_s").first(),
     )
-    kept = points
-    slice_s = 2 * (points["time_s"][-1] - points["time_s"][0]) / most_rows
-    while kept.height > most_rows:
-        slices = indexed.group_by(slice=(pl.col("time_s") - points["time_s"][0]) // slice_s)
+    kept, ends = points, pl.Series([0, points.height - 1])
+    count = most_rows // 2
+    while kept.height > most_rows and count:
+        slices = indexed.group_by(slice=pl.col("since_s") * count // (pl.col("since_s").last() + 1))
         chosen = slices.agg(mark.alias(str(number)) for number, mark in enumerate(marks)).drop("slice")
-        ends = pl.Series([0, points.height - 1])
         kept = points[pl.concat([*chosen.get_columns(), ends]).drop_nulls().unique().sort()]
-        slice_s *= max(_COARSER, kept.height / most_rows)
+        count = int(count / max(_COARSER, kept.height / most_rows))
     return kept
+
+
+def _kept_rows(name: str) -> list[pl.Expr]:
+    row, value = pl.col("row"), pl.col(name)
+    stops, starts = (row.filter(pl.col(f"{name} {edge}")) for edge in ("stops", "starts"))
+    edges = (starts.first(), starts.last(), stops.last())
+    return [row.get(value.arg_max()), row.get(value.arg_min()), *edges, *(edge - 1 for edge in edges)]

@@ -12,7 +12,7 @@ from enum import Enum, auto
 import polars as pl
 
 from barnflow.analysis.balance import weighted_mean
-from barnflow.analysis.summary import _Period
+from barnflow.analysis.summary import mean_airflow
 from barnflow.report.facts import Day, Facts
 from barnflow_core import flags
 from barnflow_core.clocktime import HOUR_S
@@ -28,6 +28,11 @@ TOO_AIRY = flags.NO_DIFFERENCE | flags.REVERSED_DIFFERENCE
 
 def flagged(bits: int) -> pl.Expr:
     return pl.col("flags") & bits != 0
+
+
+def occupied(windows: pl.DataFrame) -> pl.DataFrame:
+    """While the herd is out, a missing figure is no fault and no sign of wind."""
+    return windows.filter(~flagged(flags.NO_ANIMALS))
 
 
 # The interval does not allow for a guessed herd, nor for a strained head beside a small difference.
@@ -62,7 +67,8 @@ class Stretch:
     rate: Rate | None = None
     least: float | None = None
     ample: float | None = None
-    short_days: int = 0  # whose own interval lies below the advice
+    low_days: int = 0  # whose own figure lies below the advice
+    short_days: int = 0  # whose whole interval does
 
     @property
     def rate_name(self) -> str:
@@ -74,13 +80,13 @@ def stretches_of(facts: Facts) -> list[Stretch]:
     alike: dict[object, list[Day]] = defaultdict(list)
     for day in facts.days:
         if day.herd:
-            key = day.advice and (day.advice.bands_kg, _lacks_volume(day) or day.weather)
+            key = day.advice and (day.advice.bands_kg, _lacks_volume(day) or day.advice.weather)
             alike[key].append(day)
     return [_judged(facts, tuple(days)) for days in alike.values()]
 
 
 def needs(days: Sequence[Day]) -> pl.DataFrame:
-    """`date`, `least` and `ample` as rates, and what turns a rate into an airflow if that is the volume."""
+    """`date`, `least` and `ample` as rates, and `volume_m3` where those are air changes."""
     rows = [
         (day.date, day.advice.least, day.advice.ample, None if day.advice.bands_kg else day.barn.volume_m3)
         for day in days
@@ -107,20 +113,20 @@ def _judged(facts: Facts, days: tuple[Day, ...]) -> Stretch:
     if _lacks_volume(days[0]):
         return Stretch(days, Outcome.NO_VOLUME)
     advised = needs(days)
-    windows = facts.short.join(advised, on="date")
+    windows = occupied(facts.short).join(advised, on="date")
     sound = windows.filter(_SOUND).drop_nulls(["ventilation_m3_h", _rate_name(days[0])])
     if sound.is_empty():
         least, ample = advised.select("least", "ample").mean().row(0)
         return Stretch(days, Outcome.TOO_FEW_FIGURES, None, least, ample)
 
     least, ample = sound.select(weighted_mean(name, "cover_s") for name in ("least", "ample")).row(0)
-    airflow = _Period(facts.balance, sound).airflow
+    airflow = mean_airflow(facts.balance, sound)
     mean = getattr(airflow, _rate_name(days[0]))
     rate = Rate(
         mean, *(mean * m3_h / airflow.ventilation_m3_h for m3_h in (airflow.low_m3_h, airflow.high_m3_h))
     )
-    short_days = _short_days(facts.daily.join(advised, on="date"), windows)
-    stretch = Stretch(days, _outcome(rate, least, ample), rate, least, ample, short_days)
+    low_days, short_days = _days_below(facts.daily.join(advised, on="date"), windows)
+    stretch = Stretch(days, _outcome(rate, least, ample), rate, least, ample, low_days, short_days)
 
     all_s, sound_s = float(windows["cover_s"].sum()), float(sound["cover_s"].sum())
     too_airy_s = float(windows.filter(flagged(TOO_AIRY))["cover_s"].sum())
@@ -141,8 +147,11 @@ def _outcome(rate: Rate, least: float, ample: float) -> Outcome:
     return Outcome.MINIMUM_MET if rate.low >= least else Outcome.TOO_CLOSE
 
 
-def _short_days(daily: pl.DataFrame, windows: pl.DataFrame) -> int:
+def _days_below(daily: pl.DataFrame, windows: pl.DataFrame) -> tuple[int, int]:
     """A good mean must not hide the day on which the fans failed."""
     doubted = windows.filter(flagged(TOO_AIRY) | ~_SOUND)
     whole = daily.filter(~flagged(flags.THIN_WINDOW)).join(doubted, on="date", how="anti")
-    return whole.filter(pl.col("high_m3_h") < LEAST_M3_H).height
+    low, short = (
+        whole.filter(pl.col(name) < LEAST_M3_H) for name in ("ventilation_2h_mean_m3_h", "high_m3_h")
+    )
+    return low.height, short.height

@@ -1,6 +1,5 @@
 """The report's tables, as text in rows."""
 
-from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
@@ -12,8 +11,6 @@ from barnflow.report.charts import flags_throughout
 from barnflow.report.exposure import daily_hours, hours
 from barnflow.report.facts import Day, Facts
 from barnflow.report.phrases import Units, day_text, days_text, listed, share_text, spoken
-from barnflow.report.stretches import Outcome, Stretch
-from barnflow.report.verdicts import OF_OUTCOME
 from barnflow.samples import has_values
 from barnflow_core import advice
 
@@ -43,11 +40,11 @@ class _Column(NamedTuple):
 
 _DAILY = (
     _Column("ventilation_m3_h", "Airflow"),
-    _Column("low_m3_h", "95 % low"),
-    _Column("high_m3_h", "95 % high"),
+    _Column("low_m3_h", "Low"),
+    _Column("high_m3_h", "High"),
     _Column("ventilation_2h_mean_m3_h", "Mean of 2 h"),
     _Column("reference_m3_h", "Reference"),
-    _Column("head_m3_h", "A head"),
+    _Column("head_m3_h", "Per head"),
     _Column("air_changes_h", "Changes", "an hour"),
     _Column("inlet_temp_c", "Outside", decimals=1),
     _Column("outlet_temp_c", "Barn", decimals=1),
@@ -76,8 +73,8 @@ def daily_table(facts: Facts, units: Units) -> Table:
     headings = [Heading(column.heading, column.unit or units.symbol(column.name)) for column in columns]
     headings = [Heading("Day", numeric=False), *headings, Heading("Flags", numeric=False)]
     note = (
-        "A day's airflow comes from its mean CO₂, and reads low when the airflow swings. The mean of its 2 h "
-        "windows does not, and the figure at the top of this report is their mean."
+        "Low and high are the 95 % interval. A day's airflow comes from its mean CO₂, and reads low when the "
+        "airflow swings. The mean of its 2 h windows is less affected, so the answers above rest on those."
     )
     if throughout:
         note += f" Every day is also flagged {listed(flag_names(throughout).split())}."
@@ -110,52 +107,6 @@ def _missing(first: date, last: date) -> list[list[str]]:
     return [
         [first.isoformat(), "No readings" if first == last else f"No readings up to and including {last}"]
     ]
-
-
-class AdviceRow(NamedTuple):
-    what: str
-    days: int
-    advised: str
-    measured: str
-    interval: str
-    tone: str
-    verdict: str
-
-
-def advice_rows(stretches: Sequence[Stretch], units: Units) -> Iterator[AdviceRow]:
-    for stretch in stretches:
-        if stretch.least is None or stretch.ample is None:
-            continue
-        name, rate, verdict = stretch.rate_name, stretch.rate, OF_OUTCOME[stretch.outcome]
-        word = verdict.word
-        if stretch.outcome is Outcome.SOME_DAYS_SHORT:
-            word = f"Too little on {stretch.short_days} of them"
-        yield AdviceRow(
-            _what(stretch.days[0], units),
-            len(stretch.days),
-            _advised(stretch.least, stretch.ample, name, units),
-            units.number(rate.mean, name) if rate else "no figure",
-            f"({units.number(rate.low, name)} to {units.number(rate.high, name)})" if rate else "",
-            verdict.tone.value,
-            word,
-        )
-
-
-def _what(day: Day, units: Units) -> str:
-    bands_kg = day.advice.bands_kg if day.advice else ()
-    bands = ["–".join(units.number(kg, "_kg", 0) for kg in band) for band in bands_kg]
-    animals = f"Pigs of {listed(bands)} {units.symbol('_kg')}" if bands else "Dairy cows"
-    return f"{animals}, {day.weather or 'unknown'} weather"
-
-
-def _advised(least: float, ample: float, name: str, units: Units) -> str:
-    unit = units.symbol(name)
-    if least != ample:
-        return f"{units.limit(least, name)} in cold weather to {units.limit(ample, name)} in hot, {unit}"
-    for span in (advice.DAIRY_WINTER_CHANGES_H, advice.DAIRY_SUMMER_CHANGES_H):
-        if name == "air_changes_h" and round(least) == span[0]:
-            return f"{span[0]} to {span[1]} {unit}"
-    return f"{units.limit(least, name)} {unit}"
 
 
 def points_table(facts: Facts, units: Units) -> Table:

@@ -18,6 +18,7 @@ from barnflow_core.window import FULL_SHARE
 # Someone breathing near a head passes a limit for minutes. It takes this long to count against a barn.
 _NOTABLE_H = 1
 _LIMIT = f"{advice.CO2_LIMIT_PPM} ppm"
+_MINIMUM = {Outcome.ENOUGH, Outcome.MINIMUM_MET}
 
 
 class Tone(Enum):
@@ -35,21 +36,20 @@ class Verdict(NamedTuple):
     text: str
 
 
+# Each text follows "For so many days,".
 OF_OUTCOME = {
-    Outcome.ENOUGH: Verdict(Tone.GOOD, "Enough", "the whole interval is above the advice"),
+    Outcome.ENOUGH: Verdict(Tone.GOOD, "Enough on average", "the mean airflow met the advice"),
     Outcome.MINIMUM_MET: Verdict(
         Tone.UNSURE,
         "Minimum met",
-        "the cold-weather minimum was met, but the need in this weather is unknown",
+        "the mean airflow met the winter minimum, but how much more was needed is not known",
     ),
-    Outcome.TOO_LITTLE: Verdict(Tone.BAD, "Too little", "the whole interval is below the advice"),
-    Outcome.SOME_DAYS_SHORT: Verdict(
-        Tone.BAD, "Too little on some days", "single days were below the advice"
-    ),
-    Outcome.TOO_CLOSE: Verdict(Tone.UNSURE, "Cannot tell", "the advice lies within the interval"),
+    Outcome.TOO_LITTLE: Verdict(Tone.BAD, "Too little", "the mean airflow was below the advice"),
+    Outcome.SOME_DAYS_SHORT: Verdict(Tone.BAD, "Too little at times", "the airflow was below the advice"),
+    Outcome.TOO_CLOSE: Verdict(Tone.UNSURE, "Cannot tell", "the airflow was too near the advice to tell"),
     Outcome.TOO_FEW_FIGURES: Verdict(Tone.UNSURE, "Cannot tell", "too few hours have a sound figure"),
     Outcome.AIRY_HOURS_MISSING: Verdict(
-        Tone.UNSURE, "Cannot tell", "the mean is low, but the airiest hours have no figure"
+        Tone.UNSURE, "Cannot tell", "the mean airflow was low, but the airiest hours have no figure"
     ),
     Outcome.NO_VOLUME: Verdict(
         Tone.NONE, "Not checked", "the advice is in air changes, which need volume_m3 in barn.toml"
@@ -82,41 +82,43 @@ def co2_verdict(facts: Facts) -> Verdict:
     elif facts.summary.airflow is None:
         doubt = "No window has a figure, so this may not be the air that animals breathed."
     else:
-        return Verdict(Tone.GOOD, "Over only briefly" if over_h else "Under the limit", text)
+        return Verdict(Tone.GOOD, "Briefly over the limit" if over_h else "Under the limit", text)
     return Verdict(Tone.UNSURE, "Cannot tell", f"{text} {doubt}")
 
 
 def airflow_verdict(stretches: Sequence[Stretch]) -> Verdict:
     if not stretches:
         return Verdict(Tone.NONE, "No animals", "By the herd's records, the barn was empty.")
-    days = dict.fromkeys((outcome for outcome in Outcome if any(s.outcome is outcome for s in stretches)), 0)
-    for stretch in stretches:
-        days[stretch.outcome] += len(stretch.days)
-    text = " ".join(
-        f"For {counted(count, 'day')}, {OF_OUTCOME[outcome].text}{_detail(outcome, stretches)}."
-        for outcome, count in days.items()
-    )
-    if len(days) == 1:
-        return OF_OUTCOME[stretches[0].outcome]._replace(text=text)
-    tones = {OF_OUTCOME[outcome].tone for outcome in days}
+    outcomes = [outcome for outcome in Outcome if any(stretch.outcome is outcome for stretch in stretches)]
+    text = " ".join(_outcome_text(outcome, stretches) for outcome in outcomes)
+    tones = {OF_OUTCOME[outcome].tone for outcome in outcomes}
+    if len(outcomes) == 1:
+        return OF_OUTCOME[outcomes[0]]._replace(text=text)
     if Tone.BAD in tones:
         return Verdict(Tone.BAD, "Too little at times", text)
-    if Outcome.ENOUGH in days:
-        return Verdict(Tone.UNSURE, f"Enough for {days[Outcome.ENOUGH]} of {sum(days.values())} days", text)
+    if _MINIMUM.issuperset(outcomes):
+        return Verdict(Tone.UNSURE, "Minimum met", text)
+    if Tone.GOOD in tones:
+        return Verdict(Tone.UNSURE, "Enough in part", text)
     if tones == {Tone.NONE}:
         return Verdict(Tone.NONE, "Not checked", text)
     return Verdict(Tone.UNSURE, "Cannot tell", text)
 
 
-def _detail(outcome: Outcome, stretches: Sequence[Stretch]) -> str:
+def _outcome_text(outcome: Outcome, stretches: Sequence[Stretch]) -> str:
     chosen = [stretch for stretch in stretches if stretch.outcome is outcome]
+    days = [day for stretch in chosen for day in stretch.days]
+    when, text = counted(len(days), "day"), OF_OUTCOME[outcome].text
+    weathers = {day.advice and day.advice.weather for day in days}
+    if len(weathers) == 1 and (weather := weathers.pop()) and outcome is not Outcome.NO_VOLUME:
+        when = counted(len(days), f"{weather} day")
     if outcome is Outcome.SOME_DAYS_SHORT:
-        return f" ({sum(stretch.short_days for stretch in chosen)} of them)"
+        return f"On {sum(stretch.short_days for stretch in chosen)} of {when}, {text}."
     if outcome is Outcome.NO_ADVICE:
-        animals = {state.animal for stretch in chosen for day in stretch.days for state in day.herd}
+        animals = {state.animal for day in days for state in day.herd}
         reason = " at this weight" if animals.issubset(advice.PIGS) else ""
-        return f" ({listed(map(spoken, sorted(animals)))}{reason})"
-    return ""
+        text += f" ({listed(map(spoken, sorted(animals)))}{reason})"
+    return f"For {when}, {text}."
 
 
 def heat_verdict(facts: Facts, units: Units) -> Verdict:
@@ -151,35 +153,36 @@ def heat_verdict(facts: Facts, units: Units) -> Verdict:
     return Verdict(Tone.GOOD, "Only briefly" if degrees else "None", text)
 
 
-def overall(facts: Facts, co2: Verdict, airflow: Verdict, heat: Verdict) -> Verdict:
-    """One limit that is surely passed settles it. A yes takes every limit that applies."""
-    hot = f" The cows had {heat.word.lower()}." if heat.tone is Tone.BAD else ""
-    clauses = [_CO2_CLAUSES[co2.tone], _AIRFLOW_CLAUSES[airflow.tone]]
-    text = f"{clauses[0]}, and {clauses[1]}.{hot}"
-    if not any(day.herd for day in facts.days):
-        return Verdict(Tone.NONE, "No animals", airflow.text)
+def overall(facts: Facts, stretches: Sequence[Stretch], co2: Verdict, heat: Verdict) -> Verdict:
+    """One limit that is surely passed settles it. A plain yes takes every limit that applies."""
+    airflow, outcomes = airflow_verdict(stretches), {stretch.outcome for stretch in stretches}
+    if not stretches:
+        return airflow
+    limit = f"the limit of {_LIMIT}"
+    co2_text = f"CO₂ was {co2.word.lower().replace('the limit', limit)}."
+    if co2.tone is Tone.UNSURE:
+        co2_text = f"It is not sure that CO₂ stayed under {limit}."
+    sentences = [co2_text, _airflow_sentence(airflow, stretches)]
+    if heat.tone is Tone.BAD:
+        sentences.append(f"The cows had {heat.word.lower()}.")
+    text = " ".join(sentences)
     if Tone.BAD in (co2.tone, airflow.tone):
-        return Verdict(Tone.BAD, "No" if airflow.word == "Too little" else "Not all the time", text)
-    if Tone.UNSURE in (co2.tone, airflow.tone):
-        if co2.tone is Tone.GOOD and airflow.word != "Cannot tell":
-            return Verdict(Tone.UNSURE, "Yes in part", f"{clauses[0]}. {airflow.text}{hot}")
+        return Verdict(Tone.BAD, "No" if outcomes == {Outcome.TOO_LITTLE} else "Not all the time", text)
+    if co2.tone is Tone.UNSURE or (airflow.tone is Tone.UNSURE and not outcomes & _MINIMUM):
         return Verdict(Tone.UNSURE, "Cannot tell", text)
-    if hot:
-        return Verdict(Tone.UNSURE, "Yes, but it was too warm", text)
-    word = "Yes" if airflow.tone is Tone.GOOD else "Yes, going by CO₂ alone"
+    if airflow.tone is Tone.UNSURE:
+        return Verdict(Tone.UNSURE, "At least the minimum" if outcomes <= _MINIMUM else "Yes in part", text)
+    if heat.tone is Tone.BAD:
+        return Verdict(Tone.UNSURE, "Not to keep the cows cool", text)
     if facts.measured_h < FULL_SHARE * facts.period_h:
+        word = "Yes" if airflow.tone is Tone.GOOD else "By CO₂, yes"
         return Verdict(Tone.UNSURE, f"{word}, while it was measured", text)
-    return Verdict(Tone.GOOD, word, text)
+    return Verdict(Tone.GOOD, "Yes" if airflow.tone is Tone.GOOD else "Yes, going by CO₂ alone", text)
 
 
-_CO2_CLAUSES = {
-    Tone.GOOD: f"CO₂ kept within the limit of {_LIMIT}",
-    Tone.BAD: f"CO₂ went over the limit of {_LIMIT}",
-    Tone.UNSURE: f"It is not sure that CO₂ kept within the limit of {_LIMIT}",
-}
-_AIRFLOW_CLAUSES = {
-    Tone.GOOD: "the mean airflow met the advice for the weather",
-    Tone.BAD: "the airflow fell short of the advice for the weather",
-    Tone.UNSURE: "it is not sure that the airflow met the advice for the weather",
-    Tone.NONE: "the airflow could not be set against any advice",
-}
+def _airflow_sentence(airflow: Verdict, stretches: Sequence[Stretch]) -> str:
+    """Where the airflow fell short, only that."""
+    if airflow.tone is Tone.NONE:
+        return "The airflow could not be set against any advice."
+    short = [stretch for stretch in stretches if OF_OUTCOME[stretch.outcome].tone is Tone.BAD]
+    return airflow_verdict(short).text if short else airflow.text

@@ -3,7 +3,7 @@
 
 const FONT = "12px system-ui, sans-serif";
 const [INK, GRID, LIMIT, FLAGGED] = ["#52606d", "#e4e7eb", "#b3261e", "#f5b70038"];
-const AXIS_WIDTH = 58;
+const AXIS_WIDTH = 60;
 const TICK_WIDTH = 64;
 const PAPER_WIDTH = 700;
 const NARROWEST_S = HOUR_S;
@@ -29,15 +29,21 @@ function numberText(value) {
   return value < 10000 ? String(value) : value.toLocaleString("en-US").replaceAll(",", report.groupMark);
 }
 
+function isShown(chart, line) {
+  return !line.view || line.view === (shown[1] - shown[0] > chart.farFromS ? "far" : "near");
+}
+
 /** A few windows have an interval ten times their figure, and must not flatten the rest. */
 function yRange(chart, plot) {
   const [first, last] = plot.series[0].idxs ?? [0, chart.times.length];
-  const levels = chart.lines.flatMap((line) => {
-    const known = line.values.slice(first, last + 1).filter((value) => value !== null);
-    const sorted = Float64Array.from(known).sort();
-    const top = line.style === "high" && !chart.ofDay ? Math.floor(0.9 * sorted.length) : -1;
-    return sorted.length ? [sorted[0], sorted.at(top)] : [];
-  });
+  const levels = chart.lines
+    .filter((line) => isShown(chart, line))
+    .flatMap((line) => {
+      const known = line.values.slice(first, last + 1).filter((value) => value !== null);
+      const sorted = Float64Array.from(known).sort();
+      const ceiling = line.style === "high" ? 2 * sorted[Math.floor(0.9 * sorted.length)] : Infinity;
+      return sorted.length ? [sorted[0], Math.min(sorted.at(-1), ceiling)] : [];
+    });
   if (!levels.length) return [0, 1];
   levels.push(...(chart.limits ?? []).map(([level]) => level));
   const [low, high] = [chart.fromZero ? 0 : Math.min(...levels), Math.max(...levels)];
@@ -48,8 +54,8 @@ function yRange(chart, plot) {
 function series(line) {
   const isEdge = line.style === "low" || line.style === "high";
   return {
-    stroke: isEdge ? "transparent" : line.colour + (line.style === "faint" ? "90" : ""),
-    width: line.style === "faint" ? 1 : 1.5,
+    stroke: isEdge ? "transparent" : line.colour,
+    width: 1.5,
     dash: line.style === "dashed" ? [6 * devicePixelRatio, 4 * devicePixelRatio] : [],
     points: { show: false },
   };
@@ -98,6 +104,11 @@ function drawLimits(chart, plot) {
   ctx.restore();
 }
 
+/** Its place in the legend. A band's upper edge shares that of the lower. */
+function outputOf(chart, line) {
+  return chart.figure.querySelector(`output[name="${line.column}"]`);
+}
+
 /** From the last point before the cursor. The nearest could lie across a gap. */
 function showReading(chart, plot) {
   const timeS = plot.cursor.left >= 0 ? plot.posToVal(plot.cursor.left, "x") : NaN;
@@ -106,7 +117,7 @@ function showReading(chart, plot) {
     .map((line) => line.values[index] ?? null)
     .map((v) => (v === null ? "" : numberText(v)));
   chart.lines.forEach((line, number) => {
-    const output = chart.figure.querySelector(`output[name="${line.column}"]`);
+    const output = outputOf(chart, line);
     const high = line.style === "low" && texts[number] ? ` to ${texts[number + 1]}` : "";
     if (output) output.textContent = texts[number] + high;
   });
@@ -122,10 +133,11 @@ function size(chart, width = chart.figure.clientWidth) {
 }
 
 function draw(chart) {
-  const low = chart.lines.findIndex((line) => line.style === "low");
+  // uPlot's first series is the time.
+  const band = (line, index) => ({ series: [index + 2, index + 1], fill: `${line.colour}2b` });
   const options = {
     ...size(chart),
-    padding: [10, 18, 0, 0],
+    padding: [10, 22, 0, 0],
     legend: { show: false },
     cursor: { y: false, points: { show: false }, drag: { x: false, y: false } },
     scales: {
@@ -134,7 +146,7 @@ function draw(chart) {
     },
     axes: axes(chart),
     series: [{}, ...chart.lines.map(series)],
-    bands: low < 0 ? [] : [{ series: [low + 2, low + 1], fill: chart.lines[low].colour + "2b" }],
+    bands: chart.lines.flatMap((line, index) => (line.style === "low" ? [band(line, index)] : [])),
     hooks: {
       drawAxes: [(plot) => shadeFlagged(chart, plot)],
       draw: [(plot) => drawLimits(chart, plot)],
@@ -149,7 +161,14 @@ function zoom(fromS, toS) {
   const spanS = Math.min(Math.max(toS - fromS, NARROWEST_S), whole[1] - whole[0]);
   const startS = Math.min(Math.max((fromS + toS - spanS) / 2, whole[0]), whole[1] - spanS);
   shown = [Math.round(startS), Math.round(startS + spanS)];
-  for (const { plot } of overTime) plot.setScale("x", { min: shown[0], max: shown[1] });
+  for (const chart of overTime) {
+    chart.lines.forEach((line, index) => {
+      chart.plot.series[index + 1].show = isShown(chart, line);
+      const entry = outputOf(chart, line)?.parentElement;
+      if (entry) entry.hidden = !isShown(chart, line);
+    });
+    chart.plot.setScale("x", { min: shown[0], max: shown[1] });
+  }
   document.getElementById("shown").textContent = `${clock.text(shown[0])} to ${clock.text(shown[1])}.`;
 }
 
