@@ -1,10 +1,13 @@
 """Starts the firmware in the folder that /slot names. Whatever goes wrong, the unit ends up asleep."""
 
+import gc
 import sys
 
 import machine
 
 machine.WDT(timeout=20_000)
+# Garbage between the modules would cut the free heap into small pieces.
+gc.threshold(32_768)
 try:
     with open("/slot") as slot:
         sys.path.insert(0, "/" + slot.read().strip())

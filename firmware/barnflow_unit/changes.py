@@ -4,6 +4,7 @@ A file is written before its event, and holds the event's number. If the power f
 the number lies beyond the log's end, and recovery.py logs it again.
 """
 
+import gc
 import struct
 
 from barnflow_core import events, record
@@ -18,9 +19,11 @@ _NOTABLE_DRIFT_PPM = 20
 
 def store_settings(unit: Unit, text: bytes) -> None:
     revision = unit.state.next_seq
-    unit.log.with_room(lambda: files.write(files.SETTINGS, struct.pack("<I", revision) + text))
-    unit.use_settings(revision, text)
+    unit.log.with_room(lambda: files.write(files.SETTINGS, struct.pack("<I", revision), text))
     unit.append(events.settings_bodies(text))
+    # A herd is many small objects that stay. Among garbage, they would cut the free heap into pieces.
+    gc.collect()
+    unit.use_settings(revision, text)
     _start_afresh(unit)
 
 

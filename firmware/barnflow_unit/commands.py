@@ -4,7 +4,7 @@ import json
 
 from barnflow_core import protocol
 from barnflow_core.refusal import Refusal
-from barnflow_unit import changes
+from barnflow_unit import changes, files
 from barnflow_unit.loading import Briefly
 from barnflow_unit.unit import Unit
 
@@ -33,9 +33,8 @@ def _status(unit: Unit, body: bytes) -> bytes:
 
 
 def _get_settings(unit: Unit, body: bytes) -> bytes:
-    if unit.revision is None:
-        return protocol.numbered(protocol.NO_REVISION)
-    return protocol.numbered(unit.revision, changes.stored_settings())
+    stored = None if unit.revision is None else files.read(files.SETTINGS)
+    return stored or protocol.numbered(protocol.NO_REVISION)
 
 
 def _set_settings(unit: Unit, body: bytes) -> bytes:

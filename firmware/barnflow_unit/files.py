@@ -18,6 +18,7 @@ SERIALS = "/serials"
 MATCH_LAYOUT = "<IIii"
 
 _VERSION = b"\x01"
+_CHECKSUM_SIZE = 4
 _PENDING = "/pending"
 
 
@@ -25,18 +26,24 @@ def read(path: str) -> bytes | None:
     """The content, or None if the file is missing or damaged."""
     try:
         with open(path, "rb") as file:
-            data = file.read()
+            size = file.seek(0, 2) - len(_VERSION) - _CHECKSUM_SIZE
+            file.seek(0)
+            version = file.read(len(_VERSION))
+            content: bytes = file.read(max(size, 0))
+            checksum = file.read(_CHECKSUM_SIZE)
     except OSError:
         return None
-    whole = data[:1] == _VERSION and data[-4:] == _checksum(data[:-4])
-    return data[1:-4] if whole else None
+    return content if version == _VERSION and checksum == _checksum((content,)) else None
 
 
-def write(path: str, content: bytes) -> None:
-    """A power cut leaves the old file or the new one, because littlefs renames atomically."""
-    data = _VERSION + content
+def write(path: str, *content: bytes) -> None:
+    """A power cut leaves the old file or the new one, because littlefs renames atomically.
+
+    The content may come in parts, which spares the heap a joined copy.
+    """
     with open(_PENDING, "wb") as file:
-        file.write(data + _checksum(data))
+        for part in (_VERSION,) + content + (_checksum(content),):
+            file.write(part)
     os.rename(_PENDING, path)
 
 
@@ -53,5 +60,8 @@ def remove(path: str) -> None:
         os.remove(path)
 
 
-def _checksum(data: bytes) -> bytes:
-    return struct.pack("<I", crc32(data))
+def _checksum(content: tuple[bytes, ...]) -> bytes:
+    crc = crc32(_VERSION)
+    for part in content:
+        crc = crc32(part, crc)
+    return struct.pack("<I", crc)

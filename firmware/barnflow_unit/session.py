@@ -1,5 +1,6 @@
 """One connection: the greeting, the check of each command's seal, and the replies."""
 
+import gc
 import json
 import os
 import struct
@@ -17,6 +18,7 @@ from barnflow_unit.loading import Briefly
 from barnflow_unit.radio import LinkLost, Radio
 from barnflow_unit.unit import Unit, error_number
 
+_COLLECT_EVERY = 12 * 1024
 _POLL_MS = 10
 # Time for the last reply to leave the stack's queue
 _PARTING_MS = 300
@@ -40,6 +42,8 @@ class Session:
 
     def serve(self) -> int:
         """Until the host goes or is dropped. Returns for how many milliseconds to stay connectable."""
+        # More often than in a plain wake, since a command may need several kB in one piece.
+        gc.threshold(_COLLECT_EVERY)
         radio = self._radio
         try:
             while radio.connection == self._connection:
@@ -50,9 +54,10 @@ class Session:
                 if packet is None:
                     time.sleep_ms(_POLL_MS)
                     continue
-                data = self._joiner.add(packet)
-                if data:
-                    self._receive(data)
+                command = self._admit(self._joiner.add(packet))
+                if command:
+                    self._obey(command)
+                    self._deadline = Deadline(protocol.IDLE_LIMIT_S * 1000 if self._linger_s else _PARTING_MS)
         except LinkLost:
             pass
         finally:
@@ -64,20 +69,21 @@ class Session:
         if visits.keep_sampling(self._unit) and self._live is not None and not state.log_failed:
             self._send(protocol.RESULT, self._live, protocol.numbered(state.sample_seq, state.sample))
 
-    def _receive(self, data: bytes) -> None:
-        claim = protocol.peek(data)
-        if claim is None:
-            return
+    def _admit(self, data: bytes | None) -> Message | None:
+        """The command in a message, if it proves the key. Any other message is answered here."""
+        claim = protocol.peek(data) if data else None
+        if data is None or claim is None:
+            return None
         if claim.kind == protocol.HELLO:
             if self._open_seal.proves(data) and len(claim.body) == protocol.NONCE_SIZE:
                 self._greet(claim)
         elif self._seal and claim.counter > self._counter and claim.kind < 0x80 and self._seal.proves(data):
             self._counter = claim.counter
             self._linger_s = protocol.LINGER_S
-            self._obey(claim)
-            self._deadline = Deadline(protocol.IDLE_LIMIT_S * 1000 if self._linger_s else _PARTING_MS)
+            return claim
         else:
             self._send(protocol.DENIED, claim.counter, b"", self._open_seal)
+        return None
 
     def _greet(self, hello: Message) -> None:
         key = files.read(files.KEY)
@@ -96,6 +102,7 @@ class Session:
             if self._last_answer:
                 self._transmit(*self._last_answer)
             return
+        gc.collect()
         try:
             kind, body = protocol.DONE, self._carry_out(command)
         except LinkLost:

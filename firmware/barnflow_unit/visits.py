@@ -12,7 +12,7 @@ from barnflow_unit.unit import Unit
 
 # After a press of the button, or a start that someone has caused
 _CALLED_MS = 60_000
-_POLL_MS = 50
+_POLL_MS = 100
 
 
 def name() -> str:

@@ -1,20 +1,15 @@
 """The wake cycle."""
 
-import gc
-
 from barnflow_unit import power, schedule, visits
 from barnflow_unit.clock import Clock
 from barnflow_unit.state import State
 from barnflow_unit.unit import Unit
 
-_COLLECT_EVERY = 32 * 1024
 _AFTER_FIRST_CRASH_MS = 5000
 _AFTER_MORE_CRASHES_MS = 300_000
 
 
 def run() -> None:
-    # Loading leaves garbage between the modules, which would cut the free heap into small pieces.
-    gc.threshold(_COLLECT_EVERY)
     state = State()
     cause = power.reset_cause()
     if state.awake and cause in ("watchdog", "reset"):

@@ -17,12 +17,13 @@ if TYPE_CHECKING:
     from typing import Any
 
 VERSION = 1
-LARGEST_SIZE = 4400
+# Parsed, a text takes several times its size of the unit's heap.
+LARGEST_SIZE = 3000
 
 # key: (default, lowest, highest). The default's type is the key's type.
 OPTIONS = {
     "interval_s": (300, 60, 1800),
-    "advertise_ms": (1000, 200, 10_000),
+    "advertise_ms": (700, 200, 10_000),
     "advertise_every": (1, 1, 60),
     "battery_mah": (3000, 100, 200_000),
     "awake_on_usb": (False, False, True),

@@ -1,5 +1,7 @@
 """The real firmware against failing sensors. Numbers are those of the field reports in the fault tables."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -64,7 +66,7 @@ def test_report_2_a_single_zero_costs_one_sample_and_stays_out_of_the_figure(uni
     assert [at for at, sample in enumerate(during) if sample.ventilation_m3_h is None] == zeros
     figures = [sample.ventilation_m3_h for sample in during if sample.ventilation_m3_h]
     # One zero among 24 samples would raise the figure by 6 % at a stroke.
-    assert all(later / earlier < 1.04 for earlier, later in zip(figures, figures[1:], strict=False))
+    assert all(later / earlier < 1.04 for earlier, later in pairwise(figures))
 
 
 @pytest.mark.parametrize("sensor", ["scd30", "sunrise"])

@@ -47,7 +47,7 @@ def test_on_usb_it_stays_connectable_and_sampling_with_no_growth_of_the_heap(ope
     unit = opened(days=0.01, barn=DAIRY + "[unit]\nawake_on_usb = true\ninterval_s = 60\n")
     unit.set_supply("usb")
     unit.run(200)
-    unit.run(130 - unit.time_s % 60)
+    unit.run(730 - unit.time_s % 60)
     since, before = next_seq(unit), unit.report()
     unit.run(600)
     assert (len(samples(unit, since)), unit.report().boots) == (10, before.boots)

@@ -47,7 +47,7 @@ def test_a_herd_that_fits_is_sent_whole():
 
 
 def test_records_of_the_future_are_never_trimmed():
-    with pytest.raises(InputError, match=r"barn\.toml: these settings take \d+ bytes .* holds 4400"):
+    with pytest.raises(InputError, match=r"barn\.toml: these settings take \d+ bytes .* holds 3000"):
         fit(pig_barn(TODAY, 150), NOW_S, "barn.toml")
 
 

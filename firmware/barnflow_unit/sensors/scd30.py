@@ -45,6 +45,13 @@ class _Driver(SCD30):  # type: ignore[misc]  # Its annotations are CircuitPython
     def restart(self) -> None:
         super().start_continuous_measurement(0)
 
+    def reading(self) -> Reading:
+        """Its three properties would each ask the sensor again, at up to 70 ms a time."""
+        if not self.data_available:
+            raise OSError(ETIMEDOUT)
+        self._read_data()
+        return Reading(self._co2, self._temperature, self._relative_humidity)
+
 
 class Scd30(Sensor):
     boot_ms = 3200
@@ -91,11 +98,7 @@ class Scd30(Sensor):
         self._driver.restart()
 
     def read(self) -> Reading:
-        driver = self._driver
-        co2_ppm = driver.CO2
-        if co2_ppm is None:
-            raise OSError(ETIMEDOUT)
-        return Reading(co2_ppm, driver.temperature, driver.relative_humidity)
+        return self._driver.reading()
 
     def reset(self) -> None:
         self._driver.reset()

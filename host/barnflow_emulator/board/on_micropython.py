@@ -29,7 +29,8 @@ _builtins: "Any" = builtins
 
 _import = builtins.__import__
 _NOT_ON_AN_ESP32 = ("argparse", "barnflow_emulator", "ffi", "termios")
-# A file of the same name would take the place of these, so a board searches its path at every import of one.
+# A file of the same name would take the place of these, so a board searches its path at every import of one,
+# unless it is in sys.modules (py/builtinimport.c).
 _OVERRIDABLE = {name: _import(name) for name in ("array", "binascii", "hashlib", "json", "struct")}
 _FOLDER = 0x4000
 _CODE = (".py", ".mpy")
@@ -249,7 +250,7 @@ class OnMicroPython(Runtime):
         if name.startswith("u") and name[1:] in sys.modules:
             name = name[1:]
         timeline = self._board.timeline
-        if name in _OVERRIDABLE and self.code and not self.overrides:
+        if name in _OVERRIDABLE and self.code and not self.overrides and name not in sys.modules:
             self.charge_search(self._board, name, len(sys.path) - sys.path.count(".frozen"))
             return _OVERRIDABLE[name]
         if timeline.importing:

@@ -112,7 +112,7 @@ export const EVENTS = {
 export const MATCHING = {
   "DEFAULT_MINUTES": 30,
   "LONGEST_MINUTES": 720,
-  "SHORTEST_MINUTES": 15,
+  "SHORTEST_MINUTES": 25,
   "STEP_S": 60,
 };
 
@@ -182,7 +182,7 @@ export const VISITS = {
 };
 
 export const SETTINGS = {
-  "LARGEST_SIZE": 4400,
+  "LARGEST_SIZE": 3000,
   "VERSION": 1,
   "DEFAULT_INTERVAL_S": 300,
 };
