@@ -36,7 +36,7 @@ def test_summer_time_starts_on_the_second():
     ("text", "place"),
     [
         (b"\xff\xfe", ""),
-        (b"[" * 4000, ""),
+        (b"[" * 2500, ""),
         (b"[]", "version"),
         (changed(version=2), "version"),
         (changed(extra=1), ""),

@@ -47,12 +47,13 @@ def test_on_usb_it_stays_connectable_and_sampling_with_no_growth_of_the_heap(ope
     unit = opened(days=0.01, barn=DAIRY + "[unit]\nawake_on_usb = true\ninterval_s = 60\n")
     unit.set_supply("usb")
     unit.run(200)
-    unit.run(730 - unit.time_s % 60)
+    unit.run(130 - unit.time_s % 60)
     since, before = next_seq(unit), unit.report()
     unit.run(600)
-    assert (len(samples(unit, since)), unit.report().boots) == (10, before.boots)
+    after = unit.report()
+    assert (len(samples(unit, since)), after.boots) == (10, before.boots)
     # A leak of one 32-byte block a sample would show as 320 bytes.
-    assert unit.report().heap_now - before.heap_now < 320
+    assert after.heap_now - before.heap_now < 320
     assert visit(unit, lambda client: client.status(), wait_s=2)["on_usb"]
     unit.set_supply("recharged")
     assert unit.run_until_asleep(limit_s=40)

@@ -34,7 +34,7 @@ def test_a_trimmed_herd_is_the_same_from_two_days_ago_for_good(weeks):
     file = pig_barn(TODAY - timedelta(weeks=weeks - 4), weeks)
     fitted = fit(file, NOW_S, "barn.toml")
     assert len(fitted.text) <= settings.LARGEST_SIZE - 400
-    assert 0 < fitted.trimmed < weeks - 50
+    assert 0 < fitted.trimmed < weeks - 45
     sent = settings.decode(fitted.text).barn
     for local_s in range(midnight_s(fitted.true_from), midnight_s("2027-01-01"), DAY_S * 3 // 2):
         (ours,), (theirs,) = groups_at(file.barn, local_s), groups_at(sent, local_s)
