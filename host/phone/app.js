@@ -152,11 +152,13 @@ export class App {
     this.changed();
   }
 
-  /** Puts off letting the unit sleep. A download that can be seen goes on to its end. */
+  /** Puts off letting the unit sleep. A download goes on while it gains and can be seen. */
   noteUse() {
     clearTimeout(this.#restTimer);
+    const fetched = this.visit?.sync?.fetched ?? 0;
     const rest = () => {
-      if (this.visit?.sync?.lacking && !document.hidden) this.noteUse();
+      const sync = this.visit?.sync;
+      if (sync?.lacking && sync.fetched > fetched && !document.hidden) this.noteUse();
       else if (this.visit) this.disconnect(RESTED);
     };
     this.#restTimer = setTimeout(rest, document.hidden ? HIDDEN_LIMIT_MS : IDLE_LIMIT_MS);

@@ -22,6 +22,9 @@ export const unitNowS = ({ status, atS }) => status.time_s + Math.max(0, nowS() 
 /** @param {Look} look */
 export const zoneOf = ({ settings }) => (settings ? decodeSettings(settings.text).zone : []);
 
+/** @param {Look | null | undefined} look */
+export const barnName = (look) => (look?.settings ? decodeSettings(look.settings.text).barn.name : null);
+
 export class Units {
   /** @type {Map<string, Unit>} */
   all = new Map();

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import dataclasses
 import math
 import threading
 from concurrent.futures import Future
@@ -14,6 +15,18 @@ from barnflow_core.clocktime import DAY_S
 from barnflow_core.reading import Reading
 from barnflow_core.record import Record, Sample
 from barnflow_emulator.unit import Unit
+
+HTML = "<img src=x onerror=alert(1)></h1><script>alert(2)</script> Sø&amp; 🐄"
+PIGS = f"""\
+name = "{HTML}"
+timezone = "America/St_Johns"
+
+[[group]]
+animal = "growing_pig"
+name = "<b>Pen 1</b>"
+gain_kg_day = 1.0
+record = [{{ date = 2026-04-06, count = 304, mass_kg = 60.0 }}]
+"""
 
 _SEGMENT_SIZE = 4096 // record.SIZE * record.SIZE
 
@@ -44,6 +57,20 @@ class Site:
 
         return asyncio.run_coroutine_threadsafe(run(), self._loop).result()
 
+    def drop_link_after(self, size):
+        """Once, as a phone goes out of range: when the unit has sent this many bytes."""
+
+        async def drop(unit):
+            healthy = unit.troubles
+            while unit.traffic.notified_bytes < size:
+                await asyncio.sleep(0.005)
+            unit.set_troubles(dataclasses.replace(healthy, drop_every_packets=1))
+            while not unit.traffic.dropped_links:
+                await asyncio.sleep(0.005)
+            unit.set_troubles(healthy)
+
+        asyncio.run_coroutine_threadsafe(drop(self.unit), self._loop)
+
     def link(self, index=0, key=None):
         unit = self.units[index]
         return f"{self.address}#unit={unit.name}&key={key or unit.key.hex()}"
@@ -67,22 +94,22 @@ class Phone:
     def __init__(self, page):
         self.page = page
 
-    def __call__(self, selector):
-        return self.page.locator(selector)
+    def __call__(self, selector, text=None):
+        return self.page.locator(selector, has_text=text)
 
     def tap(self, label):
         self.page.get_by_role("button", name=label, exact=True).click()
 
     def in_barn(self, label):
         """One of the emulator's own buttons."""
-        button = self("#emulator button").filter(has_text=label)
+        button = self("#emulator button", label)
         button.dispatch_event("click")
         expect(button).not_to_have_attribute("aria-busy", "true")
 
     def find(self, label="Connect", unit="bf-"):
         self.in_barn("Press its button")
         self.tap(label)
-        self("#chooser button").filter(has_text=unit).click()
+        self("#chooser button", unit).click()
 
     def connect(self, address=None):
         if address:
@@ -96,6 +123,34 @@ class Phone:
     def await_records(self):
         self.tap("History")
         expect(self("#held")).to_contain_text("Up to date", timeout=120_000)
+
+    def save_herd(self, typed):
+        for label, text in typed.items():
+            self.page.get_by_label(label).fill(text)
+        self.tap("Save to the unit")
+
+    def watch(self, *selectors):
+        """Collect every text that these show, however briefly."""
+        script = """(selectors) => {
+            window.watched = new Set();
+            const all = () => document.querySelectorAll(selectors);
+            const note = () => all().forEach((one) => watched.add(one.textContent));
+            new MutationObserver(note).observe(document.body, { subtree: true, childList: true });
+        }"""
+        self.page.evaluate(script, ", ".join(selectors))
+
+    def watched(self):
+        return self.page.evaluate("[...watched]")
+
+    def stored(self):
+        """How many entries each table of the page's database has."""
+        return self.page.evaluate("""async () => {
+            const done = (request) => new Promise((end) => (request.onsuccess = () => end(request.result)));
+            const database = await done(indexedDB.open("barnflow"));
+            const table = (name) => database.transaction(name).objectStore(name);
+            const count = async (name) => [name, await done(table(name).count())];
+            return Object.fromEntries(await Promise.all([...database.objectStoreNames].map(count)));
+        }""")
 
     def csv(self):
         with self.page.expect_download() as download:
@@ -127,7 +182,7 @@ def add_days(folder, days, fast=0.01):
         starts = range(0, len(log), _SEGMENT_SIZE)
         unit.write_files({f"/log/{at // _SEGMENT_SIZE}": log[at : at + _SEGMENT_SIZE] for at in starts})
         unit.cut_power(days * DAY_S)
-        unit.run(1800)
+        unit.run(days * DAY_S + 1800)
     return folder
 
 

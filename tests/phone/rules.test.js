@@ -4,7 +4,6 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { flagsIn, union, unknownFlags, without } from "../../host/phone/core/flags.js";
-import { encodeSettings } from "../../host/phone/core/settings.js";
 import { FLAG } from "../../host/phone/core/tables.js";
 import { valueOn, withChanges } from "../../host/phone/herd.js";
 import { BadKey, readPass } from "../../host/phone/keys.js";
@@ -107,10 +106,6 @@ test("today's record goes in order of date, and a second change joins it", () =>
   });
   assert.deepEqual(group.record, [past, { date: TODAY, count: 7, mass_kg: 600 }, future]);
   assert.equal(valueOn(group, "milk_kg_day", TODAY), 28);
-});
-
-test("settings are written in ASCII, as the laptop's are", () => {
-  assert.equal(encodeSettings({ name: "Sø 🐄" }), '{"name":"S\\u00f8 \\ud83d\\udc04"}');
 });
 
 test("numbers are written without a thousands sign that could pass for a decimal one", () => {

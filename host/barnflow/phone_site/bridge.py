@@ -1,7 +1,7 @@
 """A station's radio for the page, over a WebSocket. bridge/bluetooth.js makes navigator.bluetooth of it.
 
-The page sends {id, call, arguments}. It gets frames of {now_s, messages}, with the station's time. A message is
-{id, result}, {id, error} or {event, name, ...}.
+The page sends {id, call, arguments}. It gets frames of {now_s, messages}, with the station's time.
+A message is {id, result}, {id, error} or {event, name, ...}.
 """
 
 import asyncio

@@ -18,11 +18,3 @@ export function decodeSettings(text) {
   if (settings.version !== SETTINGS.VERSION) throw new NewerSettings();
   return settings;
 }
-
-/** In ASCII, as the laptop writes it. @param {Settings} settings */
-export function encodeSettings(settings) {
-  return JSON.stringify(settings).replace(
-    /[\u007f-\uffff]/g,
-    (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
-}

@@ -15,6 +15,8 @@ export class Archive {
   logs = [];
   /** @type {Row[] | null} */
   #rows = null;
+  /** @type {Map<string, ReturnType<Log["gaps"]>> | null} */
+  #gaps = null;
   #database;
   #unit;
 
@@ -52,7 +54,7 @@ export class Archive {
   /** Stores what visits have seen of the log, with these new records. @param {Log} log @param {Map<number, Bytes>} records */
   keep(log, records = new Map()) {
     records.forEach((data, seq) => log.held.set(seq, data));
-    this.#rows = null;
+    this.#rows = this.#gaps = null;
     const numbers = [...records.keys()];
     const all = { start: Math.min(...numbers), stop: Math.max(...numbers) + 1 };
     return this.#database.change(["logs", "records"], (transaction) => {
@@ -65,6 +67,11 @@ export class Archive {
         transaction.objectStore("records").put(concat(stretch), [...log.key, start, stop]);
       }
     });
+  }
+
+  /** What each log lacks in its latest version, by log_id. */
+  gaps() {
+    return (this.#gaps ??= new Map(this.logs.map((log) => [log.logId, log.gaps()])));
   }
 
   /** Every sample, in the export's order. It is the same array until something changes. */

@@ -32,6 +32,6 @@ export function warningNote({ bit, title, meaning, advice }, detail = "") {
     { class: `note ${isGrave(bit) ? "fault" : "doubt"}` },
     make("h3", {}, title, detail ? make("small", {}, detail) : null),
     make("p", {}, meaning),
-    make("p", { class: "advice" }, advice),
+    advice ? make("p", { class: "advice" }, advice) : null,
   );
 }

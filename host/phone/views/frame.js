@@ -4,6 +4,7 @@
 /** @import {Pass} from "../keys.js" */
 /** @import {Offline} from "../offline.js" */
 import { linkOf } from "../keys.js";
+import { barnName } from "../units.js";
 import { button, byId, fill, make } from "./dom.js";
 
 const LINK_TEXTS = {
@@ -45,8 +46,8 @@ export function frameView(app, offline) {
 
   return () => {
     const unit = app.units.current;
-    fill(byId("barn-name"), unit?.look?.status.name ?? unit?.name ?? "barnflow");
-    fill(byId("unit-name"), unit?.look?.status.name ? unit.name : null);
+    fill(byId("barn-name"), barnName(unit?.look) ?? unit?.name ?? "barnflow");
+    fill(byId("unit-name"), barnName(unit?.look) ? (unit?.name ?? null) : null);
     byId("tabs").hidden = !unit;
     for (const tab of tabs) {
       tab.setAttribute("aria-current", tab.value === app.screen ? "page" : "false");

@@ -33,6 +33,7 @@ class Field {
       id,
       inputmode: key === "count" ? "numeric" : "decimal",
       autocomplete: "off",
+      placeholder: key.endsWith("_day") ? "Not given" : "",
       "aria-describedby": `${id}-error`,
     });
     this.input.value = shown === null ? "" : String(key === "count" ? shown : Number(shown.toPrecision(4)));

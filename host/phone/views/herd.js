@@ -4,8 +4,9 @@
 /** @import {Settings, UnitSettings} from "../core/settings.js" */
 /** @import {Look} from "../units.js" */
 import { messageOf } from "../app.js";
+import { fromText } from "../core/bytes.js";
 import { dateText } from "../core/clocktime.js";
-import { decodeSettings, encodeSettings } from "../core/settings.js";
+import { decodeSettings } from "../core/settings.js";
 import { SETTINGS } from "../core/tables.js";
 import { fieldAt, withChanges } from "../herd.js";
 import { LinkError, Refusal } from "../link/errors.js";
@@ -44,8 +45,8 @@ export function herdView(app) {
       return report(note("plain", "Nothing has been changed."));
     const settings = withChanges(decodeSettings(base.text), changes, todayOf(look));
     try {
-      const text = encodeSettings(settings);
-      if (text.length > SETTINGS.LARGEST_SIZE) throw new LinkError(TOO_LARGE);
+      const text = JSON.stringify(settings);
+      if (fromText(text).length > SETTINGS.LARGEST_SIZE) throw new LinkError(TOO_LARGE);
       report(note("plain", "Saving…"));
       await app.order((client) => client.setSettings(text, base));
       form = null;

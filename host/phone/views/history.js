@@ -9,6 +9,7 @@ import { dateText, nowS } from "../core/clocktime.js";
 import { hasAny, union } from "../core/flags.js";
 import { CLOCKTIME, FLAG } from "../core/tables.js";
 import { csvOf } from "../store/csv.js";
+import { barnName } from "../units.js";
 import { chart, extremes } from "./chart.js";
 import { byId, chosen, fill, make, note } from "./dom.js";
 import { warningNote, warningsIn } from "./flags.js";
@@ -84,11 +85,12 @@ function drawProgress({ visit }) {
 function holdings(app, archive) {
   const rows = archive.rows();
   const dated = datedRows(app);
-  const gaps = archive.logs
-    .filter((log) => archive.find(log.logId) === log)
-    .map((log) => ({ ...log.gaps(), logId: log.logId }));
-  const unfetched = gaps.find(({ logId }) => logId === app.look?.status.log_id)?.unfetched ?? 0;
-  const lost = gaps.reduce((count, gap) => count + gap.dropped + gap.damaged + gap.unfetched, -unfetched);
+  const unfetched = archive.gaps().get(app.look?.status.log_id ?? "")?.unfetched ?? 0;
+  // What a wiped log still lacked can no longer be fetched.
+  const lost = [...archive.gaps().values()].reduce(
+    (count, gap) => count + gap.dropped + gap.damaged + gap.unfetched,
+    -unfetched,
+  );
   const newest = dated.length ? `, the newest taken ${agoText(nowS() - dated[dated.length - 1].timeS)}` : "";
   const isLevel = app.isConnected && !unfetched;
   return [
@@ -136,7 +138,7 @@ function drawPeriod(app, period, quantity) {
   );
   byId("earlier").toggleAttribute("disabled", !(dated[0]?.timeS <= period.startS));
   fill(byId("chart"), ...chartParts(rows, period, quantity, app.system));
-  fill(byId("period-flags"), ...periodNotes(rows, quantity, app.look?.status.name ?? null));
+  fill(byId("period-flags"), ...periodNotes(rows, quantity, barnName(app.look)));
 }
 
 /** @param {Row[]} rows @param {Period} period @param {Quantity} quantity @param {string} system */
@@ -169,7 +171,7 @@ function chartParts(rows, period, quantity, system) {
       "ul",
       { class: "legend" },
       ...quantity.columns.map(({ style, label }) => (hasGood || series.length > 1) && key(style, label)),
-      shown.some(({ isDoubtful }) => isDoubtful) && key("doubtful", "Take care"),
+      shown.some(({ isDoubtful }) => isDoubtful) && key("doubtful", "Uncertain"),
     ),
   ];
 }
@@ -189,7 +191,11 @@ function periodNotes(rows, { columns }, barn) {
     warnings.length > 0 && make("h2", {}, "Warnings in this period"),
     ...warnings.map((warning) => {
       const count = rows.filter(({ flags }) => hasAny(flags, warning.bit)).length;
-      return warningNote(warning, `${numberText(count)} of ${countText(rows.length, "sample")}`);
+      // The advice is for a flag that stands now.
+      return warningNote(
+        { ...warning, advice: "" },
+        `${numberText(count)} of ${countText(rows.length, "sample")}`,
+      );
     }),
   ];
 }

@@ -22,7 +22,7 @@ import {
 } from "./format.js";
 import { doubtsOfDay, doubtsOfWindow, isOverdue, standingOf } from "./standing.js";
 
-const BADGES = { good: "✓ Current", doubt: "! Take care", fault: "✕ No figure", old: "Not current" };
+const BADGES = { good: "✓ Current", doubt: "! Uncertain", fault: "✕ No figure", old: "Not current" };
 const PLACES = /** @type {const} */ (["inlet", "outlet"]);
 
 /** @param {App} app */
@@ -40,7 +40,8 @@ export function nowView(app) {
     const { status } = look;
     const overdue = isOverdue(status, unitNowS(look));
     const isCurrent = app.isConnected && !overdue;
-    const warnings = warningsIn(union(status.flags, status.window.flags));
+    const latest = union(status.flags, status.window.flags);
+    const warnings = warningsIn(union(latest, status.day.flags));
     fill(
       byId("now"),
       !app.isConnected &&
@@ -55,7 +56,9 @@ export function nowView(app) {
       figureCard(status.day, doubtsOfDay(status), isCurrent, system, "minor"),
       batteryCard(status, app.isConnected),
       warnings.length > 0 && make("h2", {}, app.isConnected ? "Warnings" : "Warnings at that time"),
-      ...warnings.map((warning) => warningNote(warning)),
+      ...warnings.map((warning) =>
+        warningNote(warning, hasAny(latest, warning.bit) ? "" : "In the last 24 h"),
+      ),
       isCurrent && !warnings.length && note("good", "The unit has no warnings."),
     );
   };
@@ -87,10 +90,10 @@ function figureCard(figure, doubts, isCurrent, system, size) {
         "dl",
         {},
         entry("Whole barn", figure.ventilation_m3_h),
-        entry("Per head", figure.ventilation_m3_h_head),
+        entry("Per animal", figure.ventilation_m3_h_head),
         entry("Per hpu (1 kW of heat)", figure.ventilation_m3_h_hpu),
       ),
-    reasons.length > 0 && make("p", { class: "reasons" }, `${reasons.join(" · ")}. See the warnings below.`),
+    reasons.length > 0 && make("p", { class: "reasons" }, `${reasons.join(" · ")} (see below)`),
   );
 }
 
@@ -120,7 +123,7 @@ function headsCard(look, isCurrent, system) {
       ...PLACES.map((place, at) => make("td", {}, text(status[place], faulty[at]))),
     );
   const headings = PLACES.map((place, at) => {
-    const [tone, word] = faulty[at] ? ["fault", "Faulty"] : ["doubt", "Take care"];
+    const [tone, word] = faulty[at] ? ["fault", "Faulty"] : ["doubt", "Uncertain"];
     const isMarked = faulty[at] || hasAny(status.flags, HEAD_FLAGS[place].doubts);
     return make(
       "th",
@@ -156,7 +159,7 @@ function batteryCard({ battery_v, battery_days, on_usb, flags }, isCurrent) {
         : `About ${countText(battery_days, "day")} left`;
   const details = [
     battery_v !== null && `${numberText(battery_v, 2)} V`,
-    !on_usb && left && "days are an estimate",
+    !on_usb && left && "the days are modelled",
   ];
   return make(
     "section",

@@ -5,6 +5,7 @@
 /** @import {Unit} from "../units.js" */
 import { nowS } from "../core/clocktime.js";
 import { BadKey, readPass } from "../keys.js";
+import { barnName } from "../units.js";
 import { button, byId, chosen, fill, make, setFieldError } from "./dom.js";
 import { agoText } from "./format.js";
 import { hasBluetooth } from "./frame.js";
@@ -57,7 +58,7 @@ export function unitsView(app, offline) {
 
 /** @param {App} app @param {Unit} unit */
 function unitCard(app, unit) {
-  const title = unit.look?.status.name ?? unit.name;
+  const title = barnName(unit.look) ?? unit.name;
   const visited = unit.look ? `${unit.name} · visited ${agoText(nowS() - unit.look.atS)}` : "Not visited yet";
   const forget = () =>
     confirm(`Remove the key and all records of ${title} from this phone? The unit keeps its own.`) &&
