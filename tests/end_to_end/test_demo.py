@@ -33,7 +33,7 @@ def _check_table(printed):
 
 def _check_chart(printed):
     canvas = printed[printed.index("┌") : printed.index("┘")]
-    assert canvas.count("o") > 40
+    assert canvas.count("o") > 30
     assert re.search("[⠁-⣿]", canvas)
     assert max(map(len, canvas.splitlines())) <= 80
 

@@ -70,6 +70,12 @@ def test_a_reference_that_disagrees_is_told_at_the_top(report):
     assert {value for _, value in page.line("airflow", "reference_m3_h")} == {20_000}
 
 
+def test_a_failed_heat_check_is_told_at_the_top(report):
+    # 40 000 m³/h warmed by 15 K carry out 200 kW, and the cows give off 100 kW in all.
+    assert "the airflow may be overstated" in report(inlet_temp_c=0, outlet_temp_c=15).text("caveats")
+    assert report(inlet_temp_c=0, outlet_temp_c=5).text("caveats") == ""
+
+
 def test_a_whole_barn_shows_its_worst_point_and_counts_shared_time_once(barnflow, folder):
     write_samples(folder / "east.csv", hours=48, outlet_co2_ppm=lambda time: 3400 if time.hour < 3 else 1500)
     write_samples(

@@ -135,7 +135,7 @@ def _chart(figures: pl.DataFrame, system: str, width: int) -> Text:
     chart.clear()
     chart.theme("colorless")
     chart.plot_size(width, _CHART_ROWS)
-    own = figures.drop_nulls().gather_every(math.ceil(figures.height / width))
+    own = figures.drop_nulls().gather_every(math.ceil(2 * figures.height / width))
     truth = chart.signal(figures["hours"].to_list(), figures["true_m3_h"].to_list(), marker=_mark("braille"))
     chart.draw(truth.lines())
     chart.draw(chart.signal(own["hours"].to_list(), own["ventilation_m3_h"].to_list(), marker=_mark("o")))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from barnflow.analysis.lengths import TWO_HOURS
 from barnflow.analysis.summary import flag_counts
-from barnflow.analysis.wording import counted
+from barnflow.analysis.wording import counted, paragraphs
 from barnflow.flags import BY_NAME
 from barnflow.report.facts import Facts
 from barnflow.report.phrases import Units, listed, share_text, span_text
@@ -20,6 +20,9 @@ _NOTABLE_TOO_AIRY = 0.01
 _WELL_COVERED = 0.9
 # These are told in other words, or do not bear on the mean.
 _NOT_CAVEATS = flags.VOID | TOO_AIRY | flags.THIN_WINDOW | flags.LOW_BATTERY | flags.NO_ANIMALS
+
+# How the summary begins its verdict on a heat and moisture check that casts doubt on the airflow.
+_FAR_OFF = "That is far"
 
 _LARGEST_DOUBT = {
     "production": "how much CO₂ these animals really give off",
@@ -100,6 +103,9 @@ def _caveats(facts: Facts) -> Iterator[str]:
             )
             meaning = flag.meaning[0].lower() + flag.meaning[1:]
             yield f"{when}: {meaning} {flag.advice}".replace("CO2", "CO₂")
+    for line in (line for paragraph in paragraphs(facts.summary) for line in paragraph.lines):
+        if line.startswith(_FAR_OFF):
+            yield line.replace("That is", "The heat or moisture that this airflow would carry out is", 1)
     if agreement := facts.agreement:
         bias_pct = agreement["bias_pct"]
         yield (

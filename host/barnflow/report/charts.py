@@ -15,10 +15,11 @@ from barnflow.report.exposure import sample_end_s
 from barnflow.report.facts import Facts
 from barnflow.report.lines import points_of
 from barnflow.report.phrases import Units, listed
-from barnflow.report.stretches import LEAST_M3_H, needs
+from barnflow.report.stretches import LEAST_M3_H, flagged, needs
 from barnflow.samples import has_values
 from barnflow_core import advice
 from barnflow_core.clocktime import DAY_S, EPOCH_UNIX_S, HOUR_S
+from barnflow_core.flags import CLOCK_UNSET
 
 # For each chart. At about 5 bytes a value, six full charts take 3 MB.
 MOST_VALUES = 100_000
@@ -203,7 +204,8 @@ def _heat_index(facts: Facts) -> Chart | None:
 
 
 def _pattern(facts: Facts, units: Units) -> Chart | None:
-    windows = facts.short.drop_nulls("ventilation_m3_h")
+    """Without the windows whose time of day is a guess."""
+    windows = facts.short.drop_nulls("ventilation_m3_h").filter(~flagged(CLOCK_UNSET))
     if windows.is_empty():
         return None
     airflow, length_s = pl.col("ventilation_m3_h"), TWO_HOURS.length_s

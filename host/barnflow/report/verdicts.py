@@ -154,7 +154,7 @@ def heat_verdict(facts: Facts, units: Units) -> Verdict:
 
 
 def overall(facts: Facts, stretches: Sequence[Stretch], co2: Verdict, heat: Verdict) -> Verdict:
-    """One limit that is surely passed settles it. A plain yes takes every limit that applies."""
+    """One limit that is surely passed settles it. A plain yes takes both CO2 and airflow."""
     airflow, outcomes = airflow_verdict(stretches), {stretch.outcome for stretch in stretches}
     if not stretches:
         return airflow
@@ -181,8 +181,16 @@ def overall(facts: Facts, stretches: Sequence[Stretch], co2: Verdict, heat: Verd
 
 
 def _airflow_sentence(airflow: Verdict, stretches: Sequence[Stretch]) -> str:
-    """Where the airflow fell short, only that."""
+    """The gist, where the stretches have several outcomes."""
     if airflow.tone is Tone.NONE:
         return "The airflow could not be set against any advice."
     short = [stretch for stretch in stretches if OF_OUTCOME[stretch.outcome].tone is Tone.BAD]
-    return airflow_verdict(short).text if short else airflow.text
+    outcomes = {stretch.outcome for stretch in stretches}
+    if short or len(outcomes) == 1:
+        return airflow_verdict(short or stretches).text
+    met = sum(len(stretch.days) for stretch in stretches if stretch.outcome is Outcome.ENOUGH)
+    rest = "at least the winter minimum was met" if outcomes <= _MINIMUM else "it cannot be told"
+    if not met:
+        return "It is not sure that the airflow met the advice."
+    total = sum(len(stretch.days) for stretch in stretches)
+    return f"The mean airflow met the advice for {met} of {total} days. For the rest, {rest}."
