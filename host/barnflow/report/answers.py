@@ -108,8 +108,9 @@ def _caveats(facts: Facts) -> Iterator[str]:
             yield line.replace("That is", "The heat or moisture that this airflow would carry out is", 1)
     if agreement := facts.agreement:
         bias_pct = agreement["bias_pct"]
+        side = f"{abs(bias_pct):.0f} % {'above' if bias_pct > 0 else 'below'}"
         yield (
             f"On {counted(agreement['pairs'], 'whole day')} with a reference airflow, the daily figures were "
-            f"on average {abs(bias_pct):.0f} % {'above' if bias_pct > 0 else 'below'} it. Their interval "
+            f"on average {side if abs(bias_pct) >= 1 else 'within 1 % of'} it. Their interval "
             f"held it on {agreement['coverage_pct']:.0f} % of those days."
         )

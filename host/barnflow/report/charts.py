@@ -77,8 +77,9 @@ def charts_of(facts: Facts, units: Units) -> list[Chart]:
 
 def clock_of(facts: Facts) -> list[list[int]]:
     """When each UTC offset of the barn's zone begins, so that the page need not trust the browser's zones."""
-    first_s, last_s = facts.daily["start_s"][0] - DAY_S, facts.readings["end_s"][-1] + 2 * DAY_S
-    first_s = min(first_s, facts.readings["time_s"][0]) // _CLOCK_STEP_S * _CLOCK_STEP_S
+    margin_s = facts.window.length_s + DAY_S
+    first_s = (facts.readings["time_s"][0] - margin_s) // _CLOCK_STEP_S * _CLOCK_STEP_S
+    last_s = facts.readings["end_s"][-1] + margin_s
     time_s = np.arange(first_s, last_s, _CLOCK_STEP_S)
     offset_s = LocalClock(facts.source.zone, first_s, last_s).local_s(time_s) - time_s
     changes = np.flatnonzero(np.diff(offset_s, prepend=offset_s[0] + 1))
