@@ -52,7 +52,10 @@ class Windows:
 
     def figures(self, time_s: int) -> tuple[Figure, Figure]:
         interval_s = self._settings.options.interval_s
-        return self._window.figure(time_s, interval_s), self._day.figure(time_s, interval_s)
+        day = self._day.figure(time_s, interval_s)
+        if self._day.swings(day):
+            day.flags |= flags.DAY_DOUBTFUL
+        return self._window.figure(time_s, interval_s), day
 
     def _rebuild(self) -> None:
         """Walk back a day, or to the last change of settings or calibration, where the windows began."""
@@ -87,7 +90,7 @@ def figure_flags(window: Figure, day: Figure, sample_flags: int) -> int:
     result: int = window.flags & flags.OF_FIGURES
     if window.flags & _DOUBTS & ~sample_flags:
         result |= flags.EARLIER_DOUBT
-    if day.flags & (_WEAK | _DOUBTS & ~sample_flags):
+    if day.flags & (flags.DAY_DOUBTFUL | _WEAK | _DOUBTS & ~sample_flags):
         result |= flags.DAY_DOUBTFUL
     return result
 

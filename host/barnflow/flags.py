@@ -138,8 +138,8 @@ FLAGS = (
     Flag(
         unit.DAY_DOUBTFUL,
         "day_doubtful",
-        "The unit's 24 h figure rests on a part of the day, a small CO2 difference or doubtful samples.",
-        "This is normal for the first day. It does not concern the shorter figure.",
+        "The unit's 24 h figure reads low because the airflow swung, or rests on few or doubtful samples.",
+        "Take a day's mean from barnflow analyse or report. The shorter figure is not affected.",
     ),
     Flag(
         unit.NOT_CONFIGURED,

@@ -9,7 +9,7 @@ import struct
 from barnflow_core import flags
 from barnflow_core.balance import Terms
 from barnflow_core.maths import NUMBERS
-from barnflow_core.window import Figure, figure_of
+from barnflow_core.window import NO_FIGURE_PPM, Figure, airflow_m3_h, figure_of
 
 # One more than fills the span, since the window's start usually falls within a bucket.
 _PARTS = 24
@@ -20,6 +20,7 @@ _HEAD_SIZE = 8
 _BUCKET = "<BBI5f"  # samples, those with animals, flags; sums of production, both differences, hpu and head
 _BUCKET_SIZE = 26
 _MOST_SAMPLES = 255
+_LEAST_SHARE = 0.9
 _NO_BUCKET = -(1 << 29)
 
 SIZE = _HEAD_SIZE + _BUCKETS * _BUCKET_SIZE
@@ -78,6 +79,21 @@ class Rolling:
         figure.ventilation_m3_h_hpu = NUMBERS.known(figure.ventilation_m3_h_hpu, None)
         figure.ventilation_m3_h_head = NUMBERS.known(figure.ventilation_m3_h_head, None)
         return figure
+
+    def swings(self, figure: Figure) -> bool:
+        """Whether the newest figure is well below the mean of its buckets' own.
+
+        A ratio of means gives most weight to the still hours, so it reads low where the airflow swings.
+        """
+        samples, total_m3_h = 0, 0.0
+        for number in range(_BUCKETS):
+            count, _, _, production, _, balance_ppm, _, _ = struct.unpack_from(
+                _BUCKET, self._data, _offset(number)
+            )
+            if count:
+                samples += count
+                total_m3_h += count * airflow_m3_h(production, max(balance_ppm, count * NO_FIGURE_PPM))
+        return bool(figure.ventilation_m3_h and figure.ventilation_m3_h < _LEAST_SHARE * total_m3_h / samples)
 
     def to_bytes(self) -> bytes:
         struct.pack_into(_HEAD, self._data, 0, self.span_s, self._newest)

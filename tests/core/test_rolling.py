@@ -95,6 +95,13 @@ def test_nothing_from_before_a_long_gap_comes_back(gap):
     assert (figure.samples, figure.delta_co2_ppm) == (1, 500)
 
 
+@pytest.mark.parametrize(("night_ppm", "day_ppm", "expected"), [(1000, 600, False), (1000, 400, True)])
+def test_a_day_swings_when_its_figure_is_a_tenth_under_the_mean_of_its_hours(night_ppm, day_ppm, expected):
+    """The figure is 4ab / (a + b)² of the hours' mean: 0.94 and 0.82 here."""
+    rolling, figure = filled(86_400, [night_ppm] * 144 + [day_ppm] * 144)
+    assert rolling.swings(figure) == expected
+
+
 def test_no_figure_is_none():
     _, figure = filled(7200, [40] * 24)
     assert (figure.ventilation_m3_h, figure.ventilation_m3_h_hpu, figure.ventilation_m3_h_head) == (None,) * 3

@@ -276,7 +276,7 @@ export const FLAG_TEXTS = [
   {"bit": 1048576, "name": "calibrating", "meaning": "The heads are side by side for a calibration. Such samples are left out.", "advice": "When it has finished, hang the heads back in their places."},
   {"bit": 2097152, "name": "clock_unset", "meaning": "The unit lost power and did not know the time, so it made no correction for the time of day.", "advice": "Sync, or visit with the phone. That sets the clock, and restores the times that can be known."},
   {"bit": 4194304, "name": "low_battery", "meaning": "The battery is nearly empty. The unit will stop before its readings suffer.", "advice": "Charge or change the battery. The records are safe."},
-  {"bit": 8388608, "name": "day_doubtful", "meaning": "The unit's 24 h figure rests on a part of the day, a small CO2 difference or doubtful samples.", "advice": "This is normal for the first day. It does not concern the shorter figure."},
+  {"bit": 8388608, "name": "day_doubtful", "meaning": "The unit's 24 h figure reads low because the airflow swung, or rests on few or doubtful samples.", "advice": "Take a day's mean from barnflow analyse or report. The shorter figure is not affected."},
   {"bit": 16777216, "name": "not_configured", "meaning": "The unit has no usable settings. It logs readings, but gives no figure.", "advice": "Run barnflow configure."},
   {"bit": 33554432, "name": "no_climate", "meaning": "A head gave no temperature or humidity, so the corrections that need them were left out.", "advice": "Check that head's cable and its humidity sensor."},
   {"bit": 67108864, "name": "earlier_doubt", "meaning": "The unit's figure includes earlier samples with a flag that this sample does not have.", "advice": "See the records before this one."},
