@@ -98,8 +98,8 @@ def unpack_next(pack: "BinaryIO") -> None:
 
 def install() -> None:
     if pack_is_whole():
-        for old in ("/slot", "/fw0", "/fw1"):
-            remove(old)
+        remove("/slot")
+        remove("/fw0")
         end = size_of(PACK) - DIGEST_SIZE
         with open(PACK, "rb") as pack:
             pack.seek(len(MAGIC))

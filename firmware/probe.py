@@ -13,14 +13,16 @@ import machine
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
     from typing import Any
 
 FOLDER = 0x4000
 
 
-def answer(value: "Any") -> None:
-    print()
-    print(json.dumps(value))
+def answer(values: "Iterable[Any]") -> None:
+    """A marked line for each, since the heap may have no room for them all in one piece."""
+    for value in values:
+        print("\n=" + json.dumps(value))
 
 
 def has_module(name: str) -> bool:
@@ -50,12 +52,12 @@ def facts() -> "dict[str, Any]":
     }
 
 
-def sizes(folder: str) -> "dict[str, int]":
-    """By name, with -1 for a folder. A folder that is not there is empty."""
-    if folder != "/" and folder[1:] not in os.listdir("/"):
-        return {}
-    entries: Any = os.ilistdir(folder)
-    return {entry[0]: -1 if entry[1] == FOLDER else entry[3] for entry in entries}
+def sizes(folder: str) -> "Iterator[tuple[str, int]]":
+    """Each name and size, with -1 for a folder. A folder that is not there is empty."""
+    if folder == "/" or folder[1:] in os.listdir("/"):
+        entries: Any = os.ilistdir(folder)
+        for entry in entries:
+            yield entry[0], -1 if entry[1] == FOLDER else entry[3]
 
 
 def fingerprint(path: str) -> str:
@@ -71,9 +73,8 @@ def fingerprint(path: str) -> str:
         return "unreadable"
 
 
-def fingerprints(paths: "list[str]") -> "dict[str, tuple[int, str]]":
-    """The size and the SHA-256 of each file at or below these paths."""
-    found = {}
+def fingerprints(paths: "list[str]") -> "Iterator[tuple[str, int, str]]":
+    """The path, size and SHA-256 of each file at or below these paths."""
     while paths:
         path = paths.pop()
         try:
@@ -83,8 +84,7 @@ def fingerprints(paths: "list[str]") -> "dict[str, tuple[int, str]]":
         if stat[0] & FOLDER:
             paths += [path + "/" + name for name in os.listdir(path)]
         else:
-            found[path] = (stat[6], fingerprint(path))
-    return found
+            yield path, stat[6], fingerprint(path)
 
 
 def service(name: str, arguments: "list[Any]", watchdog_ms: int) -> "Any":

@@ -25,7 +25,7 @@ _LOOPBACK = "127.0.0.1"
 # Ten bits at 115200 baud
 _BYTE_S = 10 / 115_200
 # Bytes are charged together, since each step of the board costs real time.
-_LEAST_STEP_S = 0.1
+_LEAST_STEP_S = 0.5
 _POLL_S = 0.02
 # Real time for what the host has just written to arrive
 _ARRIVAL_S = 0.001

@@ -21,8 +21,6 @@ _INTERRUPT_S = 0.005
 class Repl:
     def __init__(self, unit: Unit) -> None:
         self.has_micropython = True
-        # All that the board's own code has printed
-        self.printed = ""
         self._unit = unit
         self._output = bytearray()
         self._line = bytearray()
@@ -30,11 +28,11 @@ class Repl:
         self._boots = unit.report().boots
         self._at_prompt = False
         self._deaf_until_us = 0
+        # All that the board's own code has printed
         self.printed, unit.board.console = unit.board.console, ""
 
     def receive(self, data: bytes) -> None:
         """A board that is asleep hears nothing, and one that runs a program hears only Ctrl-C."""
-        self.follow()
         for byte in data if self.has_micropython else b"":
             board = self._unit.board
             if self._at_prompt:
@@ -131,8 +129,7 @@ class Repl:
     def _run_line(self, end_of_text: bytes, prompt: bytes) -> None:
         source = self._line.decode(errors="replace")
         self._line.clear()
-        printed, traceback = self._unit.at_prompt(source)
-        self._print(printed)
+        _, traceback = self._unit.at_prompt(source)
         self.follow()
         # A board that has been reset, or has gone to sleep, never finishes its answer.
         if self._at_prompt:

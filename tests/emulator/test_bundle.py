@@ -8,10 +8,10 @@ from barnflow.flashing.bundle import bundle, compile_all, mpy_version
 
 
 def test_the_bundle_is_compiled_but_for_main_and_lies_in_its_slot():
-    files = bundle().on_flash("fw1")
-    assert (files.pop("/slot"), b"wake" in files.pop("/main.py")) == (b"fw1", True)
-    assert all(path.startswith("/fw1/") and mpy_version(data) == 6 for path, data in files.items())
-    assert {"/fw1/adafruit_scd30.mpy", "/fw1/adafruit_bus_device/i2c_device.mpy"} < set(files)
+    files = bundle().on_flash()
+    assert (files.pop("/slot"), b"wake" in files.pop("/main.py")) == (b"fw0", True)
+    assert all(path.startswith("/fw0/") and mpy_version(data) == 6 for path, data in files.items())
+    assert {"/fw0/adafruit_scd30.mpy", "/fw0/adafruit_bus_device/i2c_device.mpy"} < set(files)
 
 
 def test_core_modules_are_followed_into_functions_but_not_for_type_checking(tmp_path, monkeypatch):

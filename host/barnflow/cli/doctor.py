@@ -11,8 +11,7 @@ from barnflow.cli.station import open_station
 from barnflow.cli.usb import emulated_folder
 from barnflow.errors import BarnflowError
 from barnflow.flashing import ports
-from barnflow.flashing.bundle import bundle
-from barnflow.flashing.procedure import firmware_version
+from barnflow.flashing.bundle import bundle, firmware_version
 from barnflow.link.errors import NoBluetooth
 from barnflow.link.finding import listening
 from barnflow.link.keys import KeyStore

@@ -11,8 +11,10 @@ import serial
 from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
+from barnflow.flashing.bundle import SLOT_FILE
 from barnflow.flashing.catching import Catcher
-from barnflow.flashing.errors import BoardRaised, CableCut, FlashError
+from barnflow.flashing.errors import IMAGE_ADVICE, BoardRaised, CableCut, FlashError, NoFilesystem
+from barnflow.flashing.pack import PACK_FILE
 from barnflow.flashing.ports import opening_trouble
 from barnflow.flashing.usb import Usb
 from barnflow.shipped import firmware_dir
@@ -29,6 +31,7 @@ _RAW_GREETING = b"raw REPL; CTRL-B to exit\r\n"
 _SOFT_RESET = b"\x04"
 # The installer prints a line for each file, and its own watchdog allows this long.
 _BOOT_SILENCE_S = 60
+_LONGEST_BOOT_S = 300
 _FIRST_WAKE_S = 3
 
 
@@ -44,18 +47,30 @@ class Board:
             # mpremote prints what it heard when it fails.
             with redirect_stdout(io.StringIO()):
                 self._transport.enter_raw_repl(soft_reset=False)
-        self.start_afresh()
+        try:
+            self._equip()
+        except BoardRaised as error:
+            raise FlashError(
+                f"The board on {self.usb.port} does not behave like an ESP32 ({error.cause}). {IMAGE_ADVICE}"
+            ) from error
+        # With nothing mounted the board would look empty, and so free to erase.
+        if not self.value("os.statvfs('/')[0]"):
+            raise NoFilesystem
+        # Another program's boot.py may never return.
+        if {SLOT_FILE[1:], PACK_FILE[1:]} & set(self.sizes("/")):
+            self.start_afresh()
 
     def start_afresh(self) -> str:
         """Empty the interpreter. That runs /boot.py but not /main.py, and gives what was printed."""
         self.run(_FEED)
         with self._guarded():
             self._transport.serial.write(_SOFT_RESET)
-            printed: bytes = self._transport.read_until(1, _RAW_GREETING, timeout=_BOOT_SILENCE_S)
+            printed: bytes = self._transport.read_until(
+                1, _RAW_GREETING, timeout=_BOOT_SILENCE_S, timeout_overall=_LONGEST_BOOT_S
+            )
             if not printed.endswith(_RAW_GREETING):
                 raise TransportError("no prompt after a soft reset")
-        self.run(_FEED)
-        self.run((firmware_dir() / "probe.py").read_text(encoding="utf-8"))
+        self._equip()
         return printed.decode(errors="replace")
 
     def run(self, source: str) -> str:
@@ -65,16 +80,20 @@ class Board:
             raise BoardRaised(traceback.decode(errors="replace"))
         return str(printed.decode(errors="replace"))
 
-    def value(self, expression: str) -> Any:
+    def values(self, iterable: str) -> list[Any]:
         """Of an expression that may use the names in firmware/probe.py."""
-        printed = self.run(f"{_FEED}\nanswer({expression})")
-        try:
-            return json.loads(printed.splitlines()[-1])
-        except (ValueError, IndexError) as error:
-            raise self._cut() from error
+        lines = self.run(f"{_FEED}\nanswer({iterable})").splitlines()
+        with self._guarded():
+            return [json.loads(line[1:]) for line in lines if line.startswith("=")]
+
+    def value(self, expression: str) -> Any:
+        found = self.values(f"[{expression}]")
+        with self._guarded():
+            (value,) = found
+        return value
 
     def sizes(self, folder: str) -> dict[str, int]:
-        return dict(self.value(f"sizes({folder!r})"))
+        return dict(self.values(f"sizes({folder!r})"))
 
     def read(self, path: str) -> bytes:
         self.run(_FEED)
@@ -98,6 +117,10 @@ class Board:
             self.usb.clock.sleep(_FIRST_WAKE_S)
             printed: bytes = self._transport.read_until(1, b">>> ", timeout=0)
         return printed.decode(errors="replace")
+
+    def _equip(self) -> None:
+        self.run(_FEED)
+        self.run((firmware_dir() / "probe.py").read_text(encoding="utf-8"))
 
     @contextmanager
     def _guarded(self, path: str | None = None) -> Iterator[None]:

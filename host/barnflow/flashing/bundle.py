@@ -1,8 +1,8 @@
 """The files that make a board a unit. Real and emulated units get the same ones.
 
 /main.py   chooses a slot and starts the firmware in it
-/slot      the name of the slot in use
-/fw0/...   the firmware, the core modules that it imports, and the SCD30's driver; or /fw1/...
+/slot      the name of the slot in use; it is missing while an update is unpacked
+/fw0/...   the firmware, the core modules that it imports, and the SCD30's driver
 """
 
 import ast
@@ -11,6 +11,7 @@ import hashlib
 import importlib.metadata
 import importlib.util
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -25,7 +26,7 @@ from platformdirs import user_cache_path
 from barnflow.errors import BarnflowError
 from barnflow.shipped import firmware_dir
 
-SLOTS = ("fw0", "fw1")
+SLOT = "fw0"
 SLOT_FILE = "/slot"
 MAIN_FILE = "/main.py"
 
@@ -41,10 +42,10 @@ class Bundle(NamedTuple):
     # By their path inside a slot.
     files: dict[str, bytes]
 
-    def on_flash(self, slot: str = SLOTS[0]) -> dict[str, bytes]:
-        """Every file by its path on the board, in an order that names the slot only once it is whole."""
-        in_slot = {f"/{slot}/{path}": data for path, data in self.files.items()}
-        return {**in_slot, SLOT_FILE: slot.encode(), MAIN_FILE: self.main}
+    def on_flash(self) -> dict[str, bytes]:
+        """Every file by its path on the board."""
+        in_slot = {f"/{SLOT}/{path}": data for path, data in self.files.items()}
+        return {**in_slot, SLOT_FILE: SLOT.encode(), MAIN_FILE: self.main}
 
 
 def bundle(compiled: bool = True) -> Bundle:
@@ -62,6 +63,13 @@ def sources() -> dict[str, bytes]:
     for package, paths in _DRIVER_FILES.items():
         files |= {path: (_installed_in(package) / path).read_bytes() for path in paths}
     return dict(sorted(files.items()))
+
+
+def firmware_version() -> str:
+    """Read from the source, which cannot run without a board."""
+    source = (firmware_dir() / "barnflow_unit" / "__init__.py").read_text(encoding="utf-8")
+    (version,) = re.findall(r'^VERSION = "(.+)"$', source, re.MULTILINE)
+    return str(version)
 
 
 def mpy_version(data: bytes) -> int:

@@ -64,10 +64,7 @@ class Catcher:
             self._usb.clock.sleep(_KNOCK_EVERY_S)
             self._listen()
             if _NO_FILESYSTEM in self._heard:
-                raise NoFilesystem(
-                    "The board's filesystem is damaged, so nothing on it can be read. It can start afresh, "
-                    f"without its records, settings and match. {IMAGE_ADVICE} --erase-log"
-                )
+                raise NoFilesystem
             if _PROMPT in self._heard:
                 return True
         return False

@@ -19,6 +19,12 @@ class NoPrompt(FlashError):
 class NoFilesystem(FlashError):
     """MicroPython runs, but cannot mount its files."""
 
+    def __init__(self) -> None:
+        super().__init__(
+            "The board's filesystem is damaged, so nothing on it can be read. It can start afresh, without "
+            f"its records, settings and match. {IMAGE_ADVICE} --erase-log"
+        )
+
 
 class CableCut(FlashError):
     """The board stopped answering."""

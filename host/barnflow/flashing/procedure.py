@@ -1,7 +1,6 @@
 """The steps of `barnflow flash`, in their order."""
 
 import re
-import runpy
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from typing import NamedTuple
 
 from barnflow.flashing import service
 from barnflow.flashing.board import Board
-from barnflow.flashing.bundle import Bundle, bundle
+from barnflow.flashing.bundle import Bundle, bundle, firmware_version
 from barnflow.flashing.errors import FlashError, NoFilesystem, NoPrompt
 from barnflow.flashing.fitness import check_fitness, read_facts
 from barnflow.flashing.image import Image, dotted
@@ -21,7 +20,6 @@ from barnflow.flashing.service import Identity
 from barnflow.flashing.updating import update
 from barnflow.flashing.usb import Usb
 from barnflow.link.keys import KeyStore
-from barnflow.shipped import firmware_dir
 
 # Gives a block's way to show its progress, as a share of the whole.
 Meter = Callable[[], AbstractContextManager[Callable[[float], None]]]
@@ -64,10 +62,6 @@ def flash(usb: Usb, wishes: Wishes, meter: Meter = lambda: nullcontext(lambda sh
             usb.tell("Testing the heads. SCD30s take up to 80 s.")
             tested = self_test(board)
         return Flashed(service.identity(board), changed, tested)
-
-
-def firmware_version() -> str:
-    return str(runpy.run_path(str(firmware_dir() / "barnflow_unit" / "__init__.py"))["VERSION"])
 
 
 def _look(usb: Usb, wishes: Wishes) -> Holdings:
@@ -122,9 +116,11 @@ def _install(board: Board, firmware: Bundle, wishes: Wishes, meter: Meter) -> bo
     if before:
         # Now as well as last, so that a unit whose cable is pulled goes on with the right time.
         service.set_clock(board)
-    # Before the update if that can be, since it may need the room.
-    if wishes.confirm_erasing and before:
-        _erase_log(board)
+        # Before the update if that can be, since it may need the room.
+        if wishes.confirm_erasing:
+            _erase_log(board)
+        # The upload needs the heap that the old firmware's modules hold.
+        board.start_afresh()
     with meter() as progress:
         changed = update(board, firmware, progress)
     if wishes.confirm_erasing and not before:

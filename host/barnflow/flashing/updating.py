@@ -11,7 +11,7 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from barnflow.flashing.board import Board
-from barnflow.flashing.bundle import MAIN_FILE, SLOT_FILE, SLOTS, Bundle
+from barnflow.flashing.bundle import MAIN_FILE, SLOT, SLOT_FILE, Bundle
 from barnflow.flashing.errors import FlashError
 from barnflow.flashing.image import BLOCK_SIZE
 from barnflow.flashing.pack import PACK_FILE, pack
@@ -23,7 +23,7 @@ BOOT_FILE = "/boot.py"
 _STAGED_INSTALLER = "/update.py"
 # What an update that was cut short may have left. The installer goes before its pack.
 _LEFTOVERS = (BOOT_FILE, _STAGED_INSTALLER, PACK_FILE, "/update.part")
-_FIRMWARE = (MAIN_FILE, SLOT_FILE, BOOT_FILE, *(f"/{slot}" for slot in SLOTS))
+_FIRMWARE = (MAIN_FILE, SLOT_FILE, BOOT_FILE, f"/{SLOT}")
 # littlefs keeps a smaller file in its folder's blocks, and about two pointers in each block of a larger one.
 _INLINE_SIZE = 128
 _BLOCK_CONTENT = BLOCK_SIZE - 8
@@ -68,7 +68,7 @@ def _fingerprints(files: Mapping[str, bytes]) -> Fingerprints:
 
 
 def _on_board(board: Board, *paths: str) -> Fingerprints:
-    return {path: Fingerprint(*found) for path, found in board.value(f"fingerprints({list(paths)})").items()}
+    return {path: Fingerprint(*found) for path, *found in board.values(f"fingerprints({list(paths)})")}
 
 
 def _remove_leftovers(board: Board) -> None:

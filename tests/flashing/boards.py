@@ -1,0 +1,104 @@
+"""Boards in the states that `barnflow flash` meets, and what must hold of them afterwards."""
+
+from contextlib import contextmanager
+from pathlib import Path
+
+from barnflow.flashing.bundle import Bundle, bundle, compile_all, firmware_version, sources
+from barnflow.flashing.procedure import Wishes, flash
+from barnflow_core import record
+from barnflow_emulator.interpreter import find_interpreter
+from barnflow_emulator.unit import Unit
+from barnflow_emulator.usb import UsbPort
+from tests.units import new_unit
+
+OLD_VERSION = "0.0.1"
+KEPT = ("/key", "/settings", "/match", "/log/id")
+
+_MATCH = """\
+from barnflow_core.match import Match
+from barnflow_unit import changes, service
+with service._Visit() as unit:
+    changes.store_match(unit, Match(0, unit.clock.now_s(), 1234, 1_000_000))
+"""
+
+
+def is_compiled():
+    return bool(find_interpreter().micropython)
+
+
+def new_firmware():
+    return bundle(is_compiled()).on_flash()
+
+
+def other_bundle(version=OLD_VERSION):
+    """A firmware that works, and has no file in common with the present one."""
+    files = {path: source + b"\n_OTHER = 1\n" for path, source in sources().items()}
+    files["barnflow_unit/__init__.py"] += f"VERSION = {version!r}\n".encode()
+    files["barnflow_unit/since_removed.py"] = b"_OTHER = 1\n"
+    assert version != firmware_version()
+    return Bundle(bundle(False).main + b"# other\n", compile_all(files) if is_compiled() else files)
+
+
+def old_firmware():
+    return other_bundle().on_flash()
+
+
+def used_unit(folder, firmware=None):
+    """Configured and matched, with half an hour's samples, and asleep."""
+    new_unit(folder, days=0.02)
+    with Unit(folder) as unit:
+        unit.execute(_MATCH)
+        if firmware:
+            unit.write_files(firmware)
+    return folder
+
+
+def firmware_in(files):
+    return {path: data for path, data in files.items() if path.startswith(("/fw", "/slot", "/main.py"))}
+
+
+def records_in(files):
+    """By number. A record that fails its check is None."""
+    found = {}
+    for path, data in files.items():
+        if path.startswith("/log/") and path != "/log/id":
+            first = int(path.removeprefix("/log/")) * (4096 // record.SIZE)
+            for seq, at in enumerate(range(0, len(data), record.SIZE), first):
+                found[seq] = record.unpack(seq, data[at : at + record.SIZE])
+    return found
+
+
+def assert_nothing_lost(before, after):
+    assert {path: after.get(path) for path in KEPT} == {path: before[path] for path in KEPT}
+    logs = [path for path in before if path.startswith("/log/")]
+    assert [path for path in logs if not after.get(path, b"").startswith(before[path])] == []
+
+
+def assert_it_runs(unit):
+    """It takes a sample with both heads' readings, and sleeps. Gives that record."""
+    before = unit.files()
+    # The watchdog's three minutes at the prompt, an installation, new SCD30s' minute, and an interval
+    unit.run(660)
+    assert unit.run_until_asleep()
+    changed = {path: data for path, data in unit.files().items() if before.get(path) != data}
+    older = records_in({path: before[path] for path in changed if path in before})
+    fresh = [found for seq, found in sorted(records_in(changed).items()) if seq not in older]
+    last = [found for found in fresh if found.kind == record.SAMPLE][-1]
+    sample = record.unpack_sample(last.body)
+    assert 300 < sample.inlet.co2_ppm < sample.outlet.co2_ppm
+    return last
+
+
+@contextmanager
+def plugged(folder, bridge=None, **traits):
+    with Unit(folder) as unit, UsbPort(unit, bridge, **traits) as port:
+        yield unit, port
+
+
+def update(port, tell=lambda message: None):
+    return flash(port.usb(tell), Wishes(Path("unused.db"), self_test=False))
+
+
+def files_of(folder):
+    with Unit(folder) as unit:
+        return unit.files()
