@@ -29,7 +29,7 @@ _INLINE_SIZE = 128
 _BLOCK_CONTENT = BLOCK_SIZE - 8
 _BLOCKS_OF_FOLDER = 2
 # For folders that split in two, and for the copy that a write makes
-_SPARE_BLOCKS = 8
+_SPARE_BLOCKS = 4
 
 
 class Fingerprint(NamedTuple):
