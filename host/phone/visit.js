@@ -17,7 +17,7 @@ const LOOK_EVERY_MS = 10_000;
 // The unit lingers for 30 s after a drop, and this leaves time to press its button.
 const GIVE_UP_MS = 60_000;
 const RETRY_PAUSE_MS = 700;
-const PARTING_LIMIT_MS = 3000;
+const PARTING_LIMIT_MS = 5000;
 
 export class Visit {
   /** @type {"connecting" | "connected" | "resuming"} */

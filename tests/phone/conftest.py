@@ -12,6 +12,12 @@ from tests.units import new_unit
 
 # Only a failure waits this long.
 _PATIENCE_MS = 60_000
+# Parts of Chromium's own window are web pages, which it would load for each test and never show.
+_UNUSED = (
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI,WebUIReloadButton,"
+    "PreloadTopChromeWebUI,SpareRendererForSitePerProcess,Translate,MediaRouter,OptimizationHints,PaintHolding"
+)
+_SPARING = ["--disable-gpu", f"--disable-features={_UNUSED}"]
 
 
 @pytest.fixture(scope="module")
@@ -19,7 +25,7 @@ def browser():
     """For a module only: while Playwright runs, no other test in this thread can call asyncio.run."""
     expect.set_options(timeout=_PATIENCE_MS)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium(), args=["--disable-gpu"])
+        yield playwright.chromium.launch(executable_path=chromium(), args=_SPARING)
 
 
 @pytest.fixture

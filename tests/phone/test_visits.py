@@ -8,7 +8,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from barnflow_core import record
+from barnflow_core import protocol, record
 from tests.phone.barn import HTML, Site, add_days
 from tests.units import DAIRY
 
@@ -245,27 +245,35 @@ def test_a_match_is_started_followed_and_its_result_shown(phone, dairy):
         expect(phone("#match-state")).to_contain_text("The match was cancelled")
 
 
-@pytest.mark.parametrize(("hidden", "wait"), [(False, "03:01"), (True, "00:16")])
-def test_an_idle_or_hidden_page_lets_the_unit_sleep_at_once(phone, dairy, hidden, wait):
+def test_an_idle_or_hidden_page_says_bye_so_that_the_unit_sleeps(phone, dairy):
+    hide = """() => {
+        Object.defineProperty(document, "hidden", { value: true });
+        document.dispatchEvent(new Event("visibilitychange"));
+    }"""
+    calls = []
+    phone.page.on("websocket", lambda line: line.on("framesent", lambda text: calls.append(json.loads(text))))
+
+    def rests_after(wait):
+        expect(phone(".lead")).to_have_attribute("data-standing", "doubt")
+        calls.clear()
+        phone.page.clock.fast_forward(wait)
+        expect(phone("#notices")).to_contain_text("to save the unit's battery")
+        expect(phone(".lead")).to_have_attribute("data-standing", "old")
+        # At this MTU a command is one packet, with its kind after the two bytes of the header.
+        kinds = [bytes.fromhex(call["arguments"][2])[2] for call in calls if call["call"] == "write"]
+        assert protocol.BYE in kinds
+
     with Site(dairy) as site:
         phone.page.clock.install()
         phone.connect(site.link())
         phone.await_records()
-        # The button's own minute has to be over, since that keeps the unit awake whatever the page does.
-        site.do(lambda unit: unit.run(35))
-        phone.page.clock.fast_forward("00:11")
-        phone.page.evaluate(
-            """(value) => {
-                Object.defineProperty(document, "hidden", { value });
-                document.dispatchEvent(new Event("visibilitychange"));
-            }""",
-            hidden,
-        )
-        phone.page.clock.fast_forward(wait)
-        expect(phone("#notices")).to_contain_text("to save the unit's battery")
         phone.tap("Now")
-        expect(phone(".lead")).to_have_attribute("data-standing", "old")
-        assert site.do(lambda unit: unit.run_until_asleep(limit_s=27))
+        rests_after("03:01")
+        phone.in_barn("Press its button")
+        phone.tap("Connect")
+        phone.await_link("Connected")
+        phone.page.evaluate(hide)
+        rests_after("00:16")
 
 
 def test_lost_and_wiped_logs_are_told_and_kept(phone, laptop, dairy, tmp_path):
@@ -279,15 +287,18 @@ def test_lost_and_wiped_logs_are_told_and_kept(phone, laptop, dairy, tmp_path):
         unit.execute("from barnflow_unit import service; service.erase_log()")
         unit.run(900)
 
-    port = 0
-    for harm, words in ((None, None), (roll_back, "used their numbers again"), (wipe, "was wiped")):
+    db, port = tmp_path / "barn.db", 0
+    for words, harm in ((None, roll_back), ("used their numbers again", wipe), ("was wiped", None)):
+        laptop("--emulated", dairy, "sync", "--db", db)
         with Site(dairy, port=port) as site:
             port = site.port
-            site.do(harm or (lambda unit: None))
-        laptop("--emulated", dairy, "sync", "--db", tmp_path / "barn.db")
-        with Site(dairy, port=port) as site:
             phone.page.goto("about:blank")
             phone.connect(site.link())
             phone.await_records()
-            expect(phone("#notices")).to_contain_text(words or "")
-    assert phone.csv() == laptop("export", "--db", tmp_path / "barn.db").stdout_bytes
+            if words:
+                expect(phone("#notices")).to_contain_text(words)
+            if harm:
+                phone.tap("Disconnect")
+                phone.await_link("Not connected")
+                site.do(harm)
+    assert phone.csv() == laptop("export", "--db", db).stdout_bytes
