@@ -143,7 +143,7 @@ def _season(days: pl.DataFrame, short: pl.DataFrame) -> Row:
 
     worst_pct = max((score(barn)["bias_pct"] or 0 for barn in days.partition_by("seed")), key=abs)
     return {
-        "Δ, ppm": f"{days['delta_co2_ppm'].median():.0f}",
+        "Δ, ppm": f"{days.select(pl.median('delta_co2_ppm')).item():.0f}",
         "24 h error": errors(days),
         "Mean of 2 h error": errors(_as_two_hour_mean(days)),
         "2 h error": errors(short),

@@ -39,7 +39,7 @@ def full_sync(scratch: Path, faults: list[str]) -> bool:
         start_s = unit.now_s
         synced = sync_into(db, unit)
         traffic, report, took_s = unit.traffic, unit.report(), unit.now_s - start_s
-        exact = in_database(db) == in_flash(unit)
+        exact: bool = in_database(db) == in_flash(unit)
         failed = "MemoryError" in unit.console
     stored = synced.held * record.SIZE
     sent = (traffic.notified_bytes + ATT_BYTES * traffic.notifications) / stored

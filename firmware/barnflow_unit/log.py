@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
 PER_SEGMENT = 4096 // record.SIZE
-# 185 days of 5-minute samples. The rest of the 512 blocks holds two firmwares during an update.
-SEGMENTS = 366
+# 183 days of 5-minute samples. The rest of the 512 blocks holds the firmware, and a packed update.
+SEGMENTS = 362
 
 _FOLDER = "/log"
 _ID = "/log/id"

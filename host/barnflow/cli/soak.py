@@ -37,7 +37,7 @@ def soak_command(days: float, sensor: Sensor, seed: int, out: Path | None, outpu
     """Run an emulated unit for months, with random faults.
 
     It syncs every few days, and fails if a committed record is lost, a number is used twice, the firmware
-    logs an error of its own, or the heap grows. The log wraps around after about 185 days.
+    logs an error of its own, or the heap grows. The log wraps around after about 180 days.
     """
     with tempfile.TemporaryDirectory() as scratch:
         if out:
