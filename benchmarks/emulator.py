@@ -1,10 +1,9 @@
-"""The emulator's speed, the firmware's heap, and what a full-log sync puts on the air.
+"""The emulator's speed and the firmware's heap.
 
 python benchmarks/emulator.py [--sensor sunrise]
 """
 
 import argparse
-import asyncio
 import os
 import shutil
 import statistics
@@ -13,16 +12,11 @@ import time
 from pathlib import Path
 
 from barnflow.barnfile import barn_file_from
-from barnflow.link.syncing import sync
-from barnflow.link.visiting import Target
-from barnflow.store import open_database
-from barnflow_core import record
 from barnflow_core.clocktime import DAY_S
 from barnflow_emulator.budget import USUAL_BARN
 from barnflow_emulator.configuring import send_settings
 from barnflow_emulator.interpreter import HEAP_KB
 from barnflow_emulator.making import create, fill_log
-from barnflow_emulator.radio import emulated_station
 from barnflow_emulator.unit import Unit
 
 
@@ -50,12 +44,6 @@ def time_a_day(folder: Path, label: str) -> None:
     print(f"  a fixed loop meanwhile took {statistics.mean(loops_s) / min(loops_s):.1f} times its best time")
 
 
-async def synced_records(unit: Unit, database: Path) -> int:
-    async with emulated_station(unit) as station:
-        with open_database(database, write=True) as store:
-            return (await sync(Target(station, unit.name), store)).added.new
-
-
 def weigh_a_wake(folder: Path) -> None:
     with Unit(folder) as unit:
         unit.observe("heap")
@@ -63,19 +51,6 @@ def weigh_a_wake(folder: Path) -> None:
         report = unit.report()
     print(f"Heap: {HEAP_KB} kB for the firmware, and {report.heap_emulator / 1024:.0f} kB for the emulator")
     print(f"  peak in a wake: {report.heap_peak / 1024:.0f} kB")
-
-
-def sync_everything(folder: Path, database: Path) -> None:
-    with Unit(folder) as unit:
-        unit.press_button()
-        unit.observe("heap")
-        started_s = unit.now_s
-        stored = asyncio.run(synced_records(unit, database)) * record.SIZE
-        traffic = unit.traffic
-        print(f"  peak in a full-log sync: {unit.report().heap_peak / 1024:.0f} kB")
-        print(f"Sync of {stored // record.SIZE} records at MTU 247: {unit.now_s - started_s:.0f} emulated s")
-        print(f"  {(traffic.notified_bytes + traffic.written_bytes) / stored:.3f} bytes sent per stored byte")
-        print(f"  {traffic.round_trips} round trips, one per {stored / 1024 / traffic.round_trips:.0f} kB")
 
 
 def main() -> None:
@@ -97,7 +72,6 @@ def main() -> None:
         time_a_day(full, "full log")
         weigh_a_wake(full)
         print(f"  peak while taking settings: {settings_peak / 1024:.0f} kB")
-        sync_everything(full, Path(scratch, "barn.db"))
 
 
 if __name__ == "__main__":

@@ -15,12 +15,12 @@ from barnflow.link.syncing import Sync
 from barnflow.store import open_database
 from barnflow_core import record
 from barnflow_emulator.interpreter import HEAP_KB
+from barnflow_emulator.making import fill_log
 from barnflow_emulator.unit import Unit
 from tests.link.pairs import ONE_LEVEL, Pair
-from tests.link.visits import in_database, in_flash, lengthen_log, sync_into, visit
+from tests.link.visits import in_database, in_flash, sync_into, visit
 from tests.units import new_unit
 
-FULL_LOG_FILES = 365
 MOST_BYTES_A_BYTE = 1.15
 MOST_TRIPS_IN_4_KB = 1
 # The header of an ATT notification
@@ -33,7 +33,7 @@ PAIRS = 1000
 def full_sync(scratch: Path, faults: list[str]) -> bool:
     db = scratch / "full.db"
     with Unit(new_unit(scratch / "full", days=0.125)) as unit:
-        lengthen_log(unit, FULL_LOG_FILES)
+        fill_log(unit)
         unit.set_faults(faults)
         unit.observe(None if faults else "heap")
         start_s = unit.now_s

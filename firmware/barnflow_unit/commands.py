@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
     from barnflow_core.documents import Calibration
 
-# 2020 and 2100. A host outside these has not set its own clock.
-_EARLIEST_S = 631_152_000
+# 2001 and 2100. A host outside these has not set its own clock.
+_EARLIEST_S = 31_622_400
 _LATEST_S = 3_155_760_000
 
 
@@ -67,7 +67,7 @@ def _check(text: bytes) -> None:
 def _set_clock(unit: Unit, body: bytes) -> bytes:
     time_s, milliseconds = fields(protocol.CLOCK_BODY, body)
     if not _EARLIEST_S <= time_s <= _LATEST_S or milliseconds > 999:
-        raise Refusal("time_s", "must lie between the years 2020 and 2100; check this device's clock")
+        raise Refusal("time_s", "must lie between the years 2001 and 2100; check this device's clock")
     changes.set_clock(unit, time_s * 1000 + milliseconds)
     return b""
 

@@ -47,8 +47,9 @@ def test_after_a_power_loss_the_windows_are_rebuilt_and_the_figure_is_flagged(un
     assert first.ventilation_24h_m3_h == pytest.approx(before.ventilation_24h_m3_h, rel=0.04)
 
 
-def test_windows_rebuilt_after_a_reset_give_the_very_figures_of_those_that_slept(opened, tmp_path):
+def test_windows_rebuilt_after_a_reset_give_the_very_figures_of_those_that_slept(opened):
     unit = opened(ideal=True)
+    unit.press_button()
     kept = visit(unit, lambda client: client.status())
     unit.reset()
     rebuilt = visit(unit, lambda client: client.status())

@@ -99,7 +99,7 @@ def firmware_that_runs(unit, before):
 
 
 def test_an_update_fits_beside_a_full_log_and_loses_no_record(whole):
-    assert len(records_in(whole.before)) > 365 * 146
+    assert len(records_in(whole.before)) > 180 * 288
     assert (firmware_in(whole.before), firmware_in(whole.after)) == (old_firmware(), new_firmware())
     assert_nothing_lost(whole.before, whole.after)
     assert [path for path in whole.after if path.startswith(("/boot", "/update"))] == []

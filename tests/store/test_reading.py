@@ -193,3 +193,9 @@ def test_days_are_the_barns_own(farm):
 def test_a_choice_that_matches_nothing_says_what_there_is(farm, selection, message):
     with pytest.raises(DatabaseError, match=message):
         read(farm, **selection)
+
+
+def test_an_export_of_several_barns_warns_unless_one_is_chosen(barnflow, farm):
+    assert "mixes the barns" in barnflow("export", "--db", farm).stderr
+    chosen = read_database(farm).barns[0]
+    assert "mixes the barns" not in barnflow("export", "--db", farm, "--barn-name", chosen).stderr

@@ -43,7 +43,13 @@ def export_command(db: Path, selection: Selection, output_format: str | None, ou
     from barnflow.export.columns import export_frame
     from barnflow.export.writers import WRITERS, write_file
 
-    frame = export_frame(load_stored(db, selection).frame)
+    stored = load_stored(db, selection)
+    if len(stored.barns) > 1:
+        say(
+            f"This export mixes the barns {', '.join(stored.barns)}, and analyse would take their units for "
+            "points of one barn. Choose one with --barn-name."
+        )
+    frame = export_frame(stored.frame)
     if out:
         if output_format == "xlsx" and frame.height > _MANY_SHEET_ROWS:
             say("A workbook this large takes a while to write; .csv and .parquet are much quicker.")
