@@ -7,7 +7,7 @@ import machine
 
 machine.WDT(timeout=20_000)
 # Garbage between the modules would cut the free heap into small pieces.
-gc.threshold(32_768)
+gc.threshold(49_152)
 try:
     with open("/slot") as slot:
         sys.path.insert(0, "/" + slot.read().strip())

@@ -48,7 +48,7 @@ class Files:
 
     An import tries several names in several folders, and each try reads whole directories. Those tries are
     answered from a list, which is read from littlefs again whenever code or folders may have changed.
-    The code itself comes from littlefs at every boot.
+    The code itself is read from littlefs at every boot, through files that stay open until it changes.
     """
 
     def __init__(self, runtime: "OnMicroPython", board: "Board") -> None:
@@ -64,6 +64,9 @@ class Files:
         if self._board.timeline.importing and path.endswith(_CODE):
             size = self._code_size(path) or 0
             self._runtime.charge_loading(self._board, path, size, path.endswith(".mpy"))
+            if kept := self._runtime.kept_open(path):
+                kept.seek(0)
+                return io.BytesIO(kept.read(size))
         elif mode not in ("r", "rb"):
             self._changing(path)
         return self._littlefs.open(path, mode)
@@ -83,7 +86,8 @@ class Files:
         self._littlefs.remove(path)
 
     def rename(self, old: str, new: str) -> None:
-        self._runtime.flash_changed()
+        if old.endswith(_CODE) or new.endswith(_CODE) or self._code_size(old):
+            self._runtime.flash_changed()
         self._littlefs.rename(old, new)
 
     def mkdir(self, path: str) -> None:
@@ -134,6 +138,9 @@ class OnMicroPython(Runtime):
         # The size of each file of code, and -1 for each folder.
         self.code: dict[str, int] = {}
         self.overrides = False
+        # Kept even when they are out of date, so that their room does not pass to the firmware.
+        self._open_code: dict[str, Any] = {}
+        self._code_is_as_fitted = True
         self._host_files = vfs.VfsPosix()
         self._files: Files | None = None
         self._globals: dict[str, Any] = {}
@@ -200,6 +207,10 @@ class OnMicroPython(Runtime):
 
     def flash_changed(self) -> None:
         self.code.clear()
+        self._code_is_as_fitted = False
+
+    def kept_open(self, path: str) -> "Any":
+        return self._open_code.get(path) if self._code_is_as_fitted else None
 
     def fit(self, board: "Board") -> None:
         self._board = board
@@ -208,7 +219,9 @@ class OnMicroPython(Runtime):
         # The stand-ins and the list of code are the emulator's too, so they are weighed with it.
         sys.modules.update(stand_ins(board, os))
         try:
-            Files(self, board).list_code("")
+            files = Files(self, board)
+            files.list_code("")
+            self._open_code = {path: files.open(path, "rb") for path in self.code if path.endswith(".mpy")}
         except OSError:
             self.flash_changed()
         board.timeline.reading_us[0] = 0
