@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from barnflow.link.calibrating import await_match, recalibrate, start_match
 from barnflow.link.syncing import sync
 from barnflow.link.visiting import Target
 from barnflow.store import open_database
@@ -22,6 +23,9 @@ HEAP_TOLERANCE = 2048
 
 _BOARD_FAULTS = ("power-cuts", "power-cuts=1", "clock-drift=2", "clock-drift=-2", "radio-start=10")
 _LINK_FAULTS = ("packet-loss", "dropped-links=400", "early-notifications", "mtu-23", "small-queue")
+# These leave a sensor reading low for good. Two of them can take outdoor air out of its range.
+_MISCALIBRATING = ("asc-on", "interval-bias")
+_OUTDOOR_PPM = 430
 _LONGEST_LEG_S = 10 * DAY_S
 _FEWEST_LEGS = 4
 _DAMAGE_CHANCE = 0.25
@@ -75,6 +79,7 @@ class Audit:
 def soak(folder: Path, db: Path, days: float, seed: int, progress: Callable[[float], None]) -> Audit:
     """Run the configured unit in `folder`. `progress` is given the days run so far."""
     chance, audit, done_s = random.Random(seed), Audit(), 0.0
+    _calibrate(folder)
     _weigh_heap(folder, audit)
     for leg_s in _legs_s(days * DAY_S, chance):
         with Unit(folder) as unit:
@@ -89,6 +94,8 @@ def soak(folder: Path, db: Path, days: float, seed: int, progress: Callable[[flo
                 audit.spoiled.update(logbook.numbers_in(damaged))
             _visit(unit, db, audit)
             audit.resets = unit.report().resets
+        if any(kind in word for kind in _MISCALIBRATING for word in faults):
+            _calibrate(folder)
         _weigh_heap(folder, audit)
         done_s += leg_s
     return audit
@@ -125,6 +132,23 @@ def _visit(unit: Unit, path: Path, audit: Audit) -> None:
     with open_database(path, write=True) as db:
         asyncio.run(run())
         audit.compare([pair for name in db.logs() if (log := db.log(*name)) for pair in log.records()])
+
+
+def _calibrate(folder: Path) -> None:
+    """As the manual has a user do it: both heads outdoors, a recalibration, and a match."""
+
+    async def run() -> None:
+        async with emulated_station(unit) as station:
+            target = Target(station, unit.name, wait_s=HOUR_S)
+            await recalibrate(target, "co2", ("inlet", "outlet"), _OUTDOOR_PPM, force=True)
+            await await_match(target, await start_match(target))
+
+    with Unit(folder) as unit:
+        unit.set_faults([])
+        unit.place_heads("outside")
+        unit.run(HOUR_S / 2)
+        asyncio.run(run())
+        unit.place_heads("apart")
 
 
 def _weigh_heap(folder: Path, audit: Audit) -> None:

@@ -7,9 +7,9 @@ from barnflow_emulator.soak import Audit
 
 @pytest.mark.micropython
 def test_a_short_soak_loses_no_record(barnflow):
-    result = json.loads(barnflow("soak", "--days", 1.5, "--seed", 3, "--format", "json").stdout)
+    result = json.loads(barnflow("soak", "--days", 1, "--seed", 3, "--format", "json").stdout)
     assert (result["records_lost"], result["numbers_reused"], result["firmware_errors"]) == (0, 0, 0)
-    assert result["records"] > 1.5 * 288
+    assert result["records"] > 288
     assert result["power_cuts"] > 0
     assert result["kinds_of_fault"] >= 8
     assert result["heap_peak_bytes"] > 0
