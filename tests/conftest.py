@@ -1,5 +1,6 @@
 """Skips for tests whose tool or data is missing, and the fixtures that every folder uses."""
 
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -22,6 +23,23 @@ NEEDS = {
     "micropython": (micropython, "there is no MicroPython interpreter for this platform"),
     "shared": ((SHARED / "data").is_dir, "the reference data in ../shared is missing"),
 }
+
+
+# In these folders the slow tests lie, and they go first so that no worker is left with one at the end.
+SLOW_FIRST = ("phone", "end_to_end", "hardware", "flashing", "firmware")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, since the phone's tests mostly wait for a radio in real time."""
+    return min((os.cpu_count() or 1) + 1, 8)
+
+
+def pytest_collection_modifyitems(items):
+    order = {folder: place for place, folder in enumerate(SLOW_FIRST)}
+    # The libraries are loaded by now, and walking their objects at each collection would be wasted.
+    gc.freeze()
+    items.sort(key=lambda item: order.get(item.path.parent.name, len(order)))
 
 
 def pytest_runtest_setup(item):

@@ -49,8 +49,10 @@ def test_after_a_power_loss_the_windows_are_rebuilt_and_the_figure_is_flagged(un
 
 def test_windows_rebuilt_after_a_reset_give_the_very_figures_of_those_that_slept(opened):
     unit = opened(ideal=True)
+    unit.run(400 - unit.time_s % 300)
     unit.press_button()
     kept = visit(unit, lambda client: client.status())
+    unit.run_until_asleep()
     unit.reset()
     rebuilt = visit(unit, lambda client: client.status())
     assert rebuilt["sample_time_s"] == kept["sample_time_s"]

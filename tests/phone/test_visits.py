@@ -209,7 +209,7 @@ def test_a_visit_sets_the_unit_to_the_phone_s_own_clock_and_warns_of_a_leap(phon
         phone.page.route(
             "**/clock.js", lambda route: route.fulfill(body=own_clock, content_type="text/javascript")
         )
-        phone.page.clock.set_system_time("2010-01-01T12:00:00Z")
+        phone.page.clock.set_system_time("2000-01-01T12:00:00Z")
         phone.page.goto(site.link())
         phone.find()
         expect(phone("#notices")).to_contain_text("This phone's date is wrong by years.")
