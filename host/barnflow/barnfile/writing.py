@@ -3,8 +3,6 @@
 import datetime as dt
 from typing import Any
 
-import tomlkit
-
 _TABLES = ("group", "heater", "method")
 _DATES = ("date", "first_date", "last_date")
 _FIRST = ("version", "date", "name", "timezone", "animal", "fuel", "count", "mass_kg")
@@ -12,6 +10,8 @@ _FIRST = ("version", "date", "name", "timezone", "animal", "fuel", "count", "mas
 
 def to_toml(document: dict[str, Any], unit_options: dict[str, Any] | None = None) -> str:
     """Reading this text gives the same document and options."""
+    import tomlkit  # slow to load, and only writing needs it
+
     toml = _values({key: value for key, value in document.items() if key not in _TABLES})
     toml["group"] = [_values(group) for group in document["group"]]
     if "heater" in document:
@@ -35,6 +35,8 @@ def _value(key: str, value: Any) -> Any:
         return dt.date.fromisoformat(value)
     if key != "record":
         return value
+    import tomlkit
+
     records = tomlkit.array().multiline(True)
     for record in value:
         line = tomlkit.inline_table()
