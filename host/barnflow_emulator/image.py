@@ -29,9 +29,9 @@ class _Chip(UserContext):
         return 0
 
 
-def littlefs_on(chip: UserContext) -> LittleFS:
+def littlefs_on(chip: UserContext, **changes: int) -> LittleFS:
     """With the ESP32's geometry, and not yet mounted."""
-    geometry: dict[str, Any] = GEOMETRY
+    geometry: dict[str, Any] = GEOMETRY | changes
     return LittleFS(chip, mount=False, **geometry)
 
 
@@ -42,7 +42,8 @@ def format_image(path: Path) -> None:
 
 
 def read_files(path: Path) -> dict[str, bytes]:
-    with _mounted(path) as (files, _):
+    # Reading whole blocks finds the same files, with a thirtieth of the calls.
+    with _mounted(path, read_size=BLOCK_SIZE, cache_size=BLOCK_SIZE) as (files, _):
         return {name: _read(files, name) for name in _names(files)}
 
 
@@ -92,10 +93,10 @@ def damage_block(path: Path, chance: random.Random, name: str | None = None) -> 
 
 
 @contextlib.contextmanager
-def _mounted(path: Path) -> Iterator[tuple[LittleFS, _Chip]]:
+def _mounted(path: Path, **changes: int) -> Iterator[tuple[LittleFS, _Chip]]:
     before = path.read_bytes()
     chip = _Chip(bytearray(before))
-    files = littlefs_on(chip)
+    files = littlefs_on(chip, **changes)
     try:
         files.mount()
         yield files, chip
