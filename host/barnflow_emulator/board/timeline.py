@@ -69,7 +69,10 @@ class Timeline:
             raise Halt
         if self.check_in and not 0 <= self._real_ms() - self._checked_in_ms < _CHECK_IN_MS:
             self._checked_in_ms = self._real_ms()
+            # This comes by the real clock, so charging for it would let a slow computer change results.
+            before = self._allocated()
             self.check_in()
+            self._charged += self._allocated() - before
         if self.importing:
             self.spend(CALL_US, COMPUTE)
             return
