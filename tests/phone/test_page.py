@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from barnflow.phone_site import files
 from barnflow_core import advert
 from tests.phone.barn import Site
+from tests.version_1 import stored
 
 pytestmark = pytest.mark.chromium
 
@@ -49,6 +50,21 @@ RULES = """async ({ service, command }) => {
     await server.connect();
     seen.reconnected = [await write(), await outcome(found.getCharacteristic(command))];
     return seen;
+}"""
+
+# The tables as the first release made them. In the file, bytes stand as {"hex": ...}.
+STORE_VERSION_1 = """async (text) => {
+    const bytes = (hex) => Uint8Array.from(hex.match(/../g), (pair) => parseInt(pair, 16));
+    const tables = JSON.parse(text, (_, value) => (value?.hex ? bytes(value.hex) : value));
+    const request = indexedDB.open("barnflow", 1);
+    request.onupgradeneeded = () => {
+        for (const [name, entries] of Object.entries(tables)) {
+            const table = request.result.createObjectStore(name);
+            entries.forEach(([key, value]) => table.put(value, key));
+        }
+    };
+    await new Promise((done, fail) => Object.assign(request, { onsuccess: done, onerror: fail }));
+    request.result.close();
 }"""
 
 
@@ -97,6 +113,17 @@ def test_a_store_that_is_missing_or_newer_is_told_and_left_alone(phone, hosted):
     phone.page.goto(hosted + LINK)
     expect(phone("#notices")).to_contain_text("does not let the page store anything")
     expect(phone("#barn-name")).to_have_text("bf-1a2b3c4d")
+
+
+def test_a_store_of_the_first_release_opens_with_all_that_it_holds(phone, hosted, tmp_path):
+    (tmp_path / "blank.html").write_text('<link rel="icon" href="data:,">')
+    phone.page.goto(hosted + "../blank.html")
+    phone.page.evaluate(STORE_VERSION_1, stored.text_of("phone.json"))
+    phone.page.goto(hosted)
+    expect(phone("#barn-name")).to_have_text("North barn")
+    expect(phone(".lead")).to_contain_text("912")
+    phone.tap("History")
+    assert stored.samples_in(phone.csv().decode()) == stored.SAMPLES
 
 
 def test_the_site_installs_and_updates_only_as_a_whole(new_phone, hosted, tmp_path, mocker):
