@@ -137,6 +137,14 @@ def test_without_micropython_the_firmware_runs_under_cpython_and_says_so(
         assert float(ours["ventilation_m3_h"]) == pytest.approx(float(theirs["ventilation_m3_h"]), rel=0.1)
 
 
+def test_under_cpython_a_full_queue_of_notifications_is_no_lost_link(barnflow, tmp_path, monkeypatch):
+    monkeypatch.setenv("BARNFLOW_MICROPYTHON", "none")
+    folder = new_unit(tmp_path / "u", days=0.1, faults=["small-queue"])
+    result = barnflow("--emulated", folder, "sync", "--db", tmp_path / "barn.db")
+    assert "was lost" not in result.stderr
+    assert barnflow("export", "--db", tmp_path / "barn.db").stdout.count("\n") > 28
+
+
 @pytest.mark.micropython
 def test_a_named_interpreter_is_used(tmp_path, monkeypatch):
     new_unit(tmp_path)

@@ -3,7 +3,7 @@
 from ..hardware import HARD_RESET
 from ..link import Attribute
 from ..meter import WAIT
-from .fitted import Errno, Fitted
+from .fitted import Errno, Fitted, os_error
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ class BLE(Fitted):
         self._need_stack()
         if mtu is not None:
             if not 23 <= mtu <= 527:
-                raise OSError(Errno.EINVAL)
+                raise os_error(Errno.EINVAL)
             self._link.preferred_mtu = mtu
         if not names:
             return None
@@ -90,7 +90,7 @@ class BLE(Fitted):
         self._need_stack()
         link = self._link
         if link.advert_interval_us or link.connection is not None:
-            raise OSError(16)
+            raise os_error(16)
         link.services, link.attributes = [], {}
         handle = _FIRST_HANDLE
         for uuid, characteristics in services:
@@ -124,9 +124,9 @@ class BLE(Fitted):
     def gatts_notify(self, connection: int, handle: int, data: bytes | None = None) -> None:
         attribute, link = self._attribute(handle), self._link
         if connection != link.connection:
-            raise OSError(_DEAD_HANDLE)
+            raise os_error(_DEAD_HANDLE)
         if len(link.outgoing) >= self._board.troubles["queue_size"]:
-            raise OSError(Errno.ENOMEM)
+            raise os_error(Errno.ENOMEM)
         link.outgoing.append((handle, bytes(attribute.value if data is None else data)[: link.mtu - 3]))
         link.await_event()
         self._board.timeline.excuse()
@@ -136,29 +136,29 @@ class BLE(Fitted):
         # Starting a running stack restarts it.
         self._link.stop(abruptly=False)
         if board.runtime.heap_exceeds(board.troubles["radio_heap_limit"]):
-            raise OSError(Errno.ENOMEM)
+            raise os_error(Errno.ENOMEM)
         if board.troubles["radio_fails_pct"] and board.chance.below(100) < board.troubles["radio_fails_pct"]:
             if board.chance.below(2):
                 board.start(HARD_RESET)
-            raise OSError(Errno.ENOMEM)
+            raise os_error(Errno.ENOMEM)
         self._link.start()
         board.timeline.spend(START_US, WAIT)
 
     def _need_stack(self) -> None:
         self._board.timeline.call()
         if not self._link.active:
-            raise OSError(Errno.ENODEV)
+            raise os_error(Errno.ENODEV)
 
     def _attribute(self, handle: int) -> Attribute:
         self._need_stack()
         if handle not in self._link.attributes:
-            raise OSError(Errno.EINVAL)
+            raise os_error(Errno.EINVAL)
         return self._link.attributes[handle]
 
 
 def _advert_data(data: bytes) -> bytes:
     if len(data) > _LARGEST_ADVERT:
-        raise OSError(Errno.EINVAL)
+        raise os_error(Errno.EINVAL)
     return bytes(data)
 
 

@@ -36,3 +36,11 @@ class Errno:
     EINPROGRESS = 119
     EALREADY = 120
     ENOTCONN = 128
+
+
+def os_error(number: int) -> OSError:
+    """With its `errno` set, which MicroPython does for one argument and CPython only for two."""
+    error = OSError(number)
+    if error.errno is None:
+        error.errno = number
+    return error

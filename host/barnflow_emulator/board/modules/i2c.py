@@ -3,7 +3,7 @@
 from ..meter import BUS
 from ..pads import OPEN_DRAIN
 from ..timeline import Halt
-from .fitted import Errno, Fitted
+from .fitted import Errno, Fitted, os_error
 from .pin import Pin, pad_of
 
 TYPE_CHECKING = False
@@ -78,13 +78,13 @@ class SoftI2C(Fitted):
         timeline.call()
         if not wiring.level(self._scl):
             timeline.spend(self._timeout_us, BUS)
-            raise OSError(Errno.ETIMEDOUT)
+            raise os_error(Errno.ETIMEDOUT)
         cable = wiring.reached(self._scl, self._sda)
         # A pad that was made an input for a bus recovery stays one, until the bus is set up again.
         drives = wiring.pads.modes.get(self._scl) == wiring.pads.modes.get(self._sda) == OPEN_DRAIN
         if cable is None or not drives or self._freq > cable.head.max_clock_hz:
             timeline.spend(self._byte_us, BUS)
-            raise OSError(Errno.ENODEV)
+            raise os_error(Errno.ENODEV)
         cable.head.byte_us = self._byte_us
         return cable
 
@@ -97,6 +97,6 @@ class SoftI2C(Fitted):
             raise
         if stretch_us > self._timeout_us:
             cable.head.abort(timeline.now_us)
-            raise OSError(Errno.ETIMEDOUT)
+            raise os_error(Errno.ETIMEDOUT)
         if count < 0:
-            raise OSError(Errno.ENODEV)
+            raise os_error(Errno.ENODEV)
