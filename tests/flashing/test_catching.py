@@ -117,6 +117,7 @@ def test_the_firmwares_watchdog_runs_on_at_the_prompt_until_it_is_lengthened(use
         assert unit.report().resets["watchdog"] == 1
 
 
+@pytest.mark.micropython
 def test_the_mpremote_command_itself_works_on_the_port(blank, tmp_path):
     data = bytes(range(256)) * 3
     (tmp_path / "all.bin").write_bytes(data)

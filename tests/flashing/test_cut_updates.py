@@ -26,7 +26,11 @@ from tests.flashing.boards import (
 )
 from tests.units import copy_unit
 
-pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:serial.rfc2217")
+# Under CPython the firmware is source, and a second copy of that does not fit beside a full log.
+pytestmark = [
+    pytest.mark.micropython,
+    pytest.mark.filterwarnings("ignore::DeprecationWarning:serial.rfc2217"),
+]
 
 DENSITY = int(os.environ.get("BARNFLOW_CUTS", "1"))
 

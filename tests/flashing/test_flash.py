@@ -59,6 +59,7 @@ def test_the_same_firmware_is_not_written_again_but_a_lost_key_comes_back(barnfl
         assert unit.key == before["/key"][1:-4]
 
 
+@pytest.mark.micropython
 def test_a_broken_firmware_is_mended_and_a_wiped_key_is_put_back(used):
     with Unit(used) as unit:
         key = unit.key
