@@ -42,7 +42,7 @@ class Connection:
         with self._explained():
             # "rw" never creates the file. Unlike "ro", it can undo what a killed writer left half done.
             address = f"{path.resolve().as_uri()}?mode={'rwc' if write else 'rw'}"
-            self._sql = sqlite3.connect(address, BUSY_TIMEOUT_S, isolation_level=None, uri=True)
+            self._sql = sqlite3.connect(address, timeout=BUSY_TIMEOUT_S, isolation_level=None, uri=True)
         try:
             self._prepare(write)
         except BaseException:
