@@ -72,6 +72,11 @@ class _QuietHandler(SimpleHTTPRequestHandler):
     def log_message(self, *_):
         pass
 
+    def send_head(self):
+        # File times count in whole seconds, and a test rewrites the site faster than that.
+        del self.headers["If-Modified-Since"]
+        return super().send_head()
+
 
 @pytest.fixture
 def hosted(tmp_path):
@@ -134,14 +139,23 @@ def test_the_site_installs_and_updates_only_as_a_whole(new_phone, hosted, tmp_pa
     errors = page.context.new_cdp_session(page).send("Page.getInstallabilityErrors")["installabilityErrors"]
     assert {error["errorId"] for error in errors} <= {"in-incognito"}
 
+    # A later check for an update would join the page's own, if that were still under way.
+    page.evaluate("async () => { await (await navigator.serviceWorker.ready).update() }")
     old = files.page_files()
     marked = {"main.js": old["main.js"] + b'document.title = "Second";'}
     mocker.patch.object(files, "page_files", return_value=old | marked)
     files.write_site(tmp_path / "farm")
     (tmp_path / "farm" / "main.js").write_bytes(old["main.js"])
     update = """async () => {
-        const worker = (await (await navigator.serviceWorker.ready).update()).installing;
-        return new Promise((resolve) => (worker.onstatechange = () => resolve(worker.state)));
+        const registration = await navigator.serviceWorker.ready;
+        return new Promise((resolve) => {
+            registration.onupdatefound = () => {
+                const worker = registration.installing;
+                worker.onstatechange = () => resolve(worker.state);
+            };
+            registration.update();
+            setTimeout(resolve, 60_000, "not found");
+        });
     }"""
     assert page.evaluate(update) == "redundant"
 
