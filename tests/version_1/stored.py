@@ -11,22 +11,6 @@ from pathlib import Path
 FOLDER = Path(__file__).parent
 UNIT = "bf-58051399"
 
-# A later release may add columns and flags.
-_KEPT = (
-    "seq",
-    "log_id",
-    "inlet_co2_ppm",
-    "outlet_co2_ppm",
-    "inlet_temp_c",
-    "outlet_temp_c",
-    "inlet_rh_pct",
-    "outlet_rh_pct",
-    "time",
-    "battery_v",
-    "ventilation_m3_h",
-    "match_offset_ppm",
-)
-
 
 def text_of(name):
     return (FOLDER / name).read_text(encoding="utf-8")
@@ -38,7 +22,10 @@ def flash():
 
 
 def samples_in(export):
-    return [[row[column] for column in _KEPT] for row in csv.DictReader(io.StringIO(export))]
+    """A later release may add columns and flags, and the board that takes the files has another name."""
+    columns = text_of("export.csv").partition("\n")[0].split(",")
+    kept = [column for column in columns if column not in ("flags", "unit")]
+    return [[row[column] for column in kept] for row in csv.DictReader(io.StringIO(export))]
 
 
 SAMPLES = samples_in(text_of("export.csv"))
